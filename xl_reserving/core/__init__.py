@@ -1,0 +1,1 @@
+"""What every layer shares: the triangle, results, distributions and errors."""

@@ -1,0 +1,49 @@
+"""The one exception that the package raises for input it cannot use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class ReservingError(ValueError):
+    """Input or a fit that cannot give a trustworthy figure.
+
+    ``position`` is the zero-based row and column of the offending cell within the range
+    ``argument``. A host that knows where that range lies turns it into an address.
+    """
+
+    def __init__(self, cause: str, argument: str | None = None, position: tuple[int, int] | None = None) -> None:
+        self.cause = cause
+        self.argument = argument
+        self.position = position
+        super().__init__(self.describe())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cause, self.argument, self.position)
+
+    def describe(self, address: str | None = None) -> str:
+        """The cause, led by the cell: by ``address`` if given, else by its place in the range."""
+        if address:
+            return f"{self.argument}, cell {address}: {self.cause}"
+        if self.position is not None:
+            row, column = self.position
+            return f"{self.argument}, row {row + 1}, column {column + 1}: {self.cause}"
+        return f"{self.argument}: {self.cause}" if self.argument else self.cause
+
+
+def nearest(word: str, valid: Iterable[str]) -> str:
+    """The end of an error message: the valid word most like ``word``, then all of them."""
+    from difflib import get_close_matches
+
+    words = {candidate.lower(): candidate for candidate in valid}
+    close = get_close_matches(word.lower(), words, n=1, cutoff=0.0)
+    offer = f"Did you mean '{words[close[0]]}'? " if close else ""
+    return f"{offer}Valid: {', '.join(words.values()) or 'none'}."
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Items for a message or note, shortened when there are many."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

@@ -1,0 +1,95 @@
+"""Seeded simulation in chunks, so that memory does not grow with the number of draws."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from xl_reserving.core.checks import Array, check_number
+from xl_reserving.core.distributions import Empirical
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.limits import MAX_SIMULATIONS
+
+DEFAULT_SIMS = 10_000
+DEFAULT_SEED = 1
+_CHUNK_VALUES = 250_000
+_KEPT_VALUES = 2_000_000
+
+Draw = Callable[["np.random.Generator", int], Array]
+"""Given a generator and a count, that many outcomes: a row for each, a column for each origin."""
+
+
+def check_simulation(sims: int, seed: int) -> None:
+    check_number("sims", sims, at_least=100, at_most=MAX_SIMULATIONS)
+    check_number("seed", seed, at_least=0)
+
+
+class Simulation:
+    """Simulated reserves, run when first asked for.
+
+    Totals are kept. Draws by origin are kept if few, and else drawn again from the same seed, so
+    ``draw`` must depend on its arguments alone. ``values_per_draw`` is about how many numbers
+    ``draw`` holds at once for one outcome; it sets the size of a chunk.
+    """
+
+    def __init__(self, draw: Draw, *, sims: int, seed: int, values_per_draw: int) -> None:
+        check_simulation(sims, seed)
+        self.sims, self.seed = sims, seed
+        self._draw = draw
+        self._chunk = max(1, _CHUNK_VALUES // max(1, values_per_draw))
+
+    def _chunks(self) -> Iterator[Array]:
+        rng = np.random.Generator(np.random.SFC64(self.seed))
+        for done in range(0, self.sims, self._chunk):
+            yield self._draw(rng, min(self._chunk, self.sims - done))
+
+    @cached_property
+    def _run(self) -> tuple[Array, Array, Array, Array | None]:
+        totals: list[Array] = []
+        kept = []
+        centre = first = second = np.zeros(0)
+        for chunk in self._chunks():
+            if not np.isfinite(chunk).all():
+                raise ReservingError("The simulation overflowed: the model is too uncertain. Use MACK.")
+            if not totals:
+                centre = chunk.mean(axis=0)
+                first, second = np.zeros_like(centre), np.zeros_like(centre)
+            spread = chunk - centre
+            first += spread.sum(axis=0)
+            second += np.einsum("ij,ij->j", spread, spread)
+            totals.append(chunk.sum(axis=1))
+            if self.sims * chunk.shape[1] <= _KEPT_VALUES:
+                kept.append(chunk)
+        errors = np.sqrt(np.maximum(second - first**2 / self.sims, 0) / (self.sims - 1))
+        return np.concatenate(totals), centre + first / self.sims, errors, np.vstack(kept) if kept else None
+
+    @property
+    def totals(self) -> Array:
+        """The total reserve of each draw, in the order drawn."""
+        return self._run[0]
+
+    @property
+    def means(self) -> Array:
+        return self._run[1]
+
+    @property
+    def errors(self) -> Array:
+        return self._run[2]
+
+    @property
+    def total_error(self) -> float:
+        return float(self.totals.std(ddof=1))
+
+    def distribution(self, origin: int | None = None) -> Empirical:
+        """Of the total, or of the origin with this zero-based index."""
+        if origin is not None:
+            kept = self._run[3]
+            chunks = self._chunks() if kept is None else [kept]
+            return Empirical(np.sort(np.concatenate([chunk[:, origin].copy() for chunk in chunks])))
+        return self._total
+
+    @cached_property
+    def _total(self) -> Empirical:
+        return Empirical(np.sort(self.totals))

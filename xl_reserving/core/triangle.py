@@ -1,0 +1,317 @@
+"""The run-off triangle: amounts, their labels and the calendar period of every cell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xl_reserving.core.checks import Array, check_number
+from xl_reserving.core.diagonal import STEPS, fit_diagonal, positions_from_shape
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.limits import MAX_PERIODS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Label = int | str
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a triangle lay in the range that it was read from."""
+
+    argument: str
+    rows: tuple[int, ...]
+    """The range's row for each origin."""
+    columns: tuple[int, ...]
+    """The range's column for each age."""
+    origin_labels: bool = False
+    age_labels: bool = False
+    empty_origins: tuple[tuple[int, Label], ...] = ()
+    """The row and label of origins that were left out because they hold no amount."""
+    detected: tuple[str, ...] = ()
+    """What the reader took the range to be."""
+    shifts: tuple[int, ...] = ()
+    """For a triangle laid out by calendar period, how far each origin was moved left."""
+    transposed: bool = False
+
+    def position(self, origin: int, age: int) -> tuple[int, int]:
+        age += self.shifts[origin] if self.shifts else 0
+        row, column = self.rows[origin], self.columns[min(age, len(self.columns) - 1)]
+        return (column, row) if self.transposed else (row, column)
+
+
+class Triangle:
+    """Amounts by origin (rows, oldest first) and development period (columns). Read-only.
+
+    NaN or None is a cell not observed; zero is a value. Rows may be of unequal length.
+
+    >>> Triangle([[100, 150, 160], [110, 170], [120]]).latest.tolist()
+    [160.0, 170.0, 120.0]
+
+    Args:
+        incremental: ``values`` are the movements of each period instead of running totals.
+        positions: origin periods since the oldest origin; ``0, 1, 3`` lacks the third year.
+            By default it follows from the shape.
+        step: development periods in one origin period; 4 is yearly origins developed by quarter.
+            By default it follows from the shape.
+        origin_months, period_months, first_age_months: the length of an origin period (a year by default)
+            and of a development period, and the first age.
+        last_share: the part of its period that the latest diagonal covers.
+        ragged: accept origins that stop short of the latest diagonal.
+    """
+
+    def __init__(
+        self,
+        values: ArrayLike | Sequence[Sequence[float | None]],
+        *,
+        incremental: bool = False,
+        origins: Sequence[Label] | None = None,
+        ages: Sequence[Label] | None = None,
+        positions: Sequence[int] | None = None,
+        step: int | None = None,
+        origin_months: float | None = None,
+        period_months: float | None = None,
+        first_age_months: float | None = None,
+        last_share: float = 1.0,
+        ragged: bool = False,
+        notes: Sequence[str] = (),
+        source: Source | None = None,
+    ) -> None:
+        self._given = _rectangle(values)
+        self._given_incremental = incremental
+        rows, columns = self.shape = self._given.shape
+        self.origins: tuple[Label, ...] = tuple(range(1, rows + 1) if origins is None else origins)
+        self.ages: tuple[Label, ...] = tuple(range(1, columns + 1) if ages is None else ages)
+        if len(self.origins) != rows or len(self.ages) != columns:
+            raise ReservingError(
+                f"{len(self.origins)} origins and {len(self.ages)} ages cannot label {rows} × {columns} cells."
+            )
+        check_number("last_share", last_share, above=0, at_most=1)
+        self.last_share = last_share
+        self.source = source
+        self.notes = tuple(notes)
+        self.observed: Mask = _frozen(~np.isnan(self._given))
+        self._check_cells()
+        self.last: Integers = _frozen(columns - 1 - self.observed[:, ::-1].argmax(axis=1))
+        """Each origin's last observed column."""
+        last = self.last.tolist()
+        if positions is None:
+            positions = range(rows) if ragged else positions_from_shape(last, columns)
+            if positions[-1] >= rows:
+                self.notes += ("The rows shorten unevenly, which is read as a missing origin period.",)
+        self.positions: Integers = _frozen(np.array(positions, dtype=np.int64))
+        self.step, diagonal = fit_diagonal(positions, last, columns, (step,) if step else STEPS)
+        self.starts: Integers = _frozen(self.positions * self.step)
+        """The calendar period of each origin's first column; the oldest origin's is 0."""
+        self.valuation = int((self.starts + self.last).max())
+        """The calendar period of the latest diagonal."""
+        self.period_months = period_months or (origin_months or 12) / self.step
+        self.first_age_months = first_age_months or self.period_months
+        self._check_diagonal(diagonal, ragged)
+
+    def _check_cells(self) -> None:
+        if np.isinf(self._given).any():
+            origin, age = np.argwhere(np.isinf(self._given))[0]
+            raise self.error(origin, age, "the amount is infinite.")
+        filled = self.observed.any(axis=1)
+        if not filled.all():
+            raise self.error(int(filled.argmin()), 0, "this origin has no amount. Enter 0 if nothing is paid.")
+
+    def _check_diagonal(self, diagonal: int, ragged: bool) -> None:
+        expected = np.minimum(diagonal - self.starts, self.shape[1] - 1)
+        off = np.flatnonzero(expected != self.last)
+        if not off.size:
+            return
+        if ragged:
+            self.notes += ("The origins end in different periods; each is projected from its last amount.",)
+            return
+        origin = int(off[0])
+        if self.last[origin] < expected[origin]:
+            age, cause = (
+                self.last[origin] + 1,
+                "the cell is blank, but other origins reach that date. Fill it in",
+            )
+        else:
+            age, cause = (
+                self.last[origin],
+                "the amount lies beyond the other origins' latest diagonal. Clear it",
+            )
+        raise self.error(origin, age, f"{cause}, or set ragged=TRUE to project each origin from its last amount.")
+
+    def name(self, origin: int, age: int) -> str:
+        """A cell in words, for notes."""
+        return f"origin {self.origins[origin]}, age {self.ages[age]}"
+
+    def error(self, origin: int, age: int, cause: str) -> ReservingError:
+        """An error about one cell, which a host can show with the cell's address."""
+        text = f"at {self.name(origin, age)}, {cause}"
+        if self.source is None:
+            return ReservingError(text[0].upper() + text[1:])
+        return ReservingError(text, self.source.argument, self.source.position(int(origin), int(age)))
+
+    @cached_property
+    def to_date(self) -> Array:
+        """Running totals as they stand, even if the latest diagonal is a short period."""
+        if not self._given_incremental:
+            return self._given
+        if not self.has_totals:
+            origin, age = np.argwhere(~self.observed & ~self.future)[0]
+            raise self.error(
+                origin,
+                age,
+                "the increment is blank, so this origin's total is unknown. Enter 0 if nothing was paid, "
+                "or use GLM or PTF, which need only increments.",
+            )
+        return _frozen(self._given.cumsum(axis=1))
+
+    @cached_property
+    def movements(self) -> Array:
+        """Increments as they stand, even if the latest diagonal is a short period."""
+        if self._given_incremental:
+            return self._given
+        return _frozen(np.diff(self._given, axis=1, prepend=0.0))
+
+    @property
+    def cumulative(self) -> Array:
+        """Running totals at the end of whole periods; NaN where not observed."""
+        self.require_whole_periods()
+        return self.to_date
+
+    @property
+    def incremental(self) -> Array:
+        """Movements of whole periods. The first total after a blank is no movement, so it is NaN."""
+        self.require_whole_periods()
+        return self.movements
+
+    def require_whole_periods(self) -> None:
+        if self.last_share < 1:
+            raise ReservingError(
+                f"The latest diagonal covers {self.last_share:.0%} of a period, and this method needs whole "
+                "periods. Use CL, BF or CAPECOD, or build the triangle with a finer development grain."
+            )
+
+    @cached_property
+    def has_totals(self) -> bool:
+        """False if a blank increment leaves some origin's running total unknown."""
+        return not self._given_incremental or bool((self.observed | self.future).all())
+
+    @cached_property
+    def latest(self) -> Array:
+        return _frozen(self.to_date[np.arange(self.shape[0]), self.last])
+
+    @cached_property
+    def future(self) -> Mask:
+        """The cells after each origin's last observation: those that a reserve covers."""
+        return _frozen(np.arange(self.shape[1]) > self.last[:, None])
+
+    @cached_property
+    def calendar(self) -> Integers:
+        """The calendar period of every cell, in development periods from the oldest origin's first."""
+        return _frozen(self.starts[:, None] + np.arange(self.shape[1]))
+
+    @property
+    def age_months(self) -> Array:
+        """Each column's age in months. Origins without dates are taken as years."""
+        return self.first_age_months + self.period_months * np.arange(self.shape[1], dtype=float)
+
+    def periods_ahead(self, columns: int | None = None) -> Integers:
+        """The future period, from 1, in which each cell falls; ``columns`` may run past the last age.
+
+        Cells not later than the valuation count as period 1: what is still unpaid there is due at once.
+        After a short latest diagonal, period 1 is the rest of that diagonal's period.
+        """
+        ages = np.arange(columns or self.shape[1])
+        return np.maximum(self.starts[:, None] + ages - self.valuation + (self.last_share < 1), 1)
+
+    def cash_flow(self, payments: Array) -> Array:
+        """Sum future payments, by origin and age (NaN or 0 elsewhere), into future calendar periods."""
+        paid = np.nan_to_num(payments)
+        periods = self.periods_ahead(paid.shape[1])
+        due = (np.arange(paid.shape[1]) > self.last[:, None]) | (paid != 0)
+        return np.bincount(periods[due] - 1, weights=paid[due]).astype(float)
+
+    def earlier(self, periods: int) -> Triangle:
+        """The triangle as it stood ``periods`` diagonals ago, without origins and ages not yet reached."""
+        known = self.observed & (self.calendar <= self.valuation - periods)
+        rows = np.flatnonzero(known.any(axis=1))
+        if not rows.size:
+            raise ReservingError(f"Nothing is left of the triangle without its last {periods} diagonals.")
+        columns = int(np.flatnonzero(known.any(axis=0))[-1]) + 1
+        return Triangle(
+            np.where(known, self._given, np.nan)[rows, :columns],
+            incremental=self._given_incremental,
+            origins=[self.origins[row] for row in rows],
+            ages=self.ages[:columns],
+            positions=(self.positions[rows] - self.positions[rows[0]]).tolist(),
+            step=self.step,
+            period_months=self.period_months,
+            first_age_months=self.first_age_months,
+            last_share=self.last_share if periods == 0 else 1.0,
+            ragged=True,
+        )
+
+    def with_values(self, values: ArrayLike, *, incremental: bool = False) -> Triangle:
+        """Other amounts on the same origins, ages and calendar."""
+        return Triangle(
+            values,
+            incremental=incremental,
+            origins=self.origins,
+            ages=self.ages,
+            positions=self.positions.tolist(),
+            step=self.step,
+            period_months=self.period_months,
+            first_age_months=self.first_age_months,
+            last_share=self.last_share,
+            ragged=True,
+            source=self.source,
+        )
+
+    def fingerprint(self) -> tuple[object, ...]:
+        """Everything that a fit can depend on, for cache keys."""
+        timing = self.starts.tobytes(), self.step, self.period_months, self.first_age_months, self.last_share
+        return self._given.tobytes(), self._given_incremental, self.origins, self.ages, timing, self.notes
+
+    def to_frame(self) -> pd.DataFrame:
+        """The running totals as a labelled DataFrame."""
+        import pandas as pd
+
+        index = pd.Index(self.origins, name="origin")
+        return pd.DataFrame(self.to_date.copy(), index=index, columns=list(self.ages))
+
+    def __repr__(self) -> str:
+        return f"Triangle({self.shape[0]} × {self.shape[1]}, origins {self.origins[0]} to {self.origins[-1]})"
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_PERIODS or columns > MAX_PERIODS:
+        raise ReservingError(
+            f"The triangle has {rows:,} origins and {columns:,} ages; the limit is {MAX_PERIODS} of each. "
+            "Use a coarser grain."
+        )
+
+
+def _rectangle(values: Any) -> Array:
+    try:
+        if isinstance(values, list | tuple):
+            width = max(map(len, values), default=0)
+            values = [[*row, *[None] * (width - len(row))] for row in values]
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ReservingError(f"A triangle needs rows of numbers: {error}.") from error
+    if array.ndim != 2 or not array.size:
+        raise ReservingError(f"A triangle needs rows and columns of amounts, not the shape {array.shape}.")
+    check_size(*array.shape)
+    return _frozen(array)
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

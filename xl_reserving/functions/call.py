@@ -1,0 +1,113 @@
+"""One call of a worksheet function: its cells and options, and ways to read them."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from hashlib import blake2b
+from typing import Any, TypeVar
+
+import numpy as np
+
+from xl_reserving.core.checks import Array
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.functions.cache import CACHE
+from xl_reserving.functions.cells import Cells
+from xl_reserving.functions.options import READING, Option
+from xl_reserving.functions.reading import ranges
+from xl_reserving.functions.reading.triangles import read_triangle
+
+T = TypeVar("T")
+
+_BYTES_PER_INPUT_BYTE = 40
+_BYTES_PER_SIMULATION = 400
+_MOST_SIMULATION_BYTES = 32 * 1024**2
+
+
+class Call:
+    """``arguments`` holds what was given, by name; ``options`` every option, with its default if not given."""
+
+    def __init__(
+        self,
+        arguments: Mapping[str, Cells | Triangle],
+        options: Mapping[str, Any],
+        digests: dict[str, tuple[bytes, int]] | None = None,
+    ) -> None:
+        self.arguments = arguments
+        self.options = options
+        self.digests = {} if digests is None else digests
+
+    def has(self, name: str) -> bool:
+        """Whether an optional argument was given."""
+        return name in self.arguments
+
+    def settings(self, options: Iterable[Option]) -> dict[str, Any]:
+        """The values of these options, to pass on as keywords."""
+        return {option.name: self.options.get(option.name, option.default) for option in options}
+
+    def cells(self, name: str) -> Cells:
+        cells = self.arguments[name]
+        if isinstance(cells, Triangle):
+            raise ReservingError("a Triangle does not belong here.", name)
+        return cells
+
+    def triangle(self, name: str = "triangle", **reading: Any) -> Triangle:
+        """The argument as a triangle. Keywords overrule the reading options, as ``incremental=True``."""
+        cells = self.arguments[name]
+        if isinstance(cells, Triangle):
+            return cells
+        settings = self.settings(READING) | reading
+        key = ("read", *settings.items())
+        return self.shared(key, [name], lambda: read_triangle(cells, argument=name, **settings))
+
+    def number(self, name: str) -> float:
+        """A single number."""
+        return ranges.read_number(self.cells(name), name, self.options.get("decimal"))
+
+    def matrix(self, name: str) -> Array:
+        """The numbers in the shape of the range, NaN for blanks."""
+        return ranges.read_matrix(self.cells(name), name, self.options.get("decimal"))
+
+    def each(self, name: str, function: Callable[[Array], Array]) -> Array:
+        """``function`` of one number, or of a range of them in the same shape, where blanks stay blank."""
+        values = self.matrix(name)
+        filled = ~np.isnan(values)
+        results = np.asarray(function(values[filled]))
+        if not np.isfinite(results).all():
+            raise ReservingError("The result is not a finite number.")
+        values[filled] = results
+        return values.reshape(()) if values.size == 1 else values
+
+    def vector(self, name: str, *, blanks: bool = False) -> Array:
+        """A row or column, less a heading, labels beside it and blank margins.
+
+        With ``blanks``, every blank keeps its place as NaN; without, one between numbers is an error.
+        """
+        return ranges.read_vector(self.cells(name), name, self.options.get("decimal"), blanks=blanks)
+
+    def by_origin(self, name: str, triangle: Triangle, *, single: bool = False) -> Array:
+        """A number for each origin, oldest first: matched by label, or else in the order of the triangle's rows.
+
+        With ``single``, one number may stand for all origins.
+        """
+        return ranges.read_by_origin(self.cells(name), name, triangle, self.options.get("decimal"), single=single)
+
+    def by_ratio(self, name: str, triangle: Triangle) -> Array:
+        """A number for each link ratio of the triangle, NaN for blanks."""
+        return ranges.read_by_ratio(self.cells(name), name, triangle, self.options.get("decimal"))
+
+    def shared(self, key: Hashable, names: Iterable[str], compute: Callable[[], T]) -> T:
+        """``compute()``, shared with every call that has the same key and the same named arguments."""
+        digests = [(name, *self._digest(name)) for name in names if name in self.arguments]
+        size = _BYTES_PER_INPUT_BYTE * sum(length for _, _, length in digests)
+        size += min(_BYTES_PER_SIMULATION * max(self.options.get("sims") or 0, 0), _MOST_SIMULATION_BYTES)
+        return CACHE.get((key, *digests), compute, size)
+
+    def _digest(self, name: str) -> tuple[bytes, int]:
+        if name not in self.digests:
+            value = self.arguments[name]
+            # Pickled, because a tuple of the cells would not tell TRUE from 1.
+            data = pickle.dumps(value.fingerprint() if isinstance(value, Triangle) else value)
+            self.digests[name] = blake2b(data, digest_size=20).digest(), len(data)
+        return self.digests[name]

@@ -1,0 +1,152 @@
+"""The catalogue: every worksheet function, declared once. The hosts and the reference derive from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from xl_reserving.core.errors import ReservingError, nearest
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.functions.call import Call
+from xl_reserving.functions.cells import Cells, Output, as_cells, is_blank
+from xl_reserving.functions.options import LAYOUT, Option, parse_options, squeeze
+from xl_reserving.functions.samples import Sample
+from xl_reserving.functions.tables import Table, to_output
+
+Returns = Literal["number", "array", "table"]
+"""One number; bare numbers whose shape follows the arguments; a ``Table``."""
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    help: str
+    example: Sample | float | str | None = None
+    """What the function's example passes; None skips the argument."""
+    optional: bool = False
+
+
+TRIANGLE = Argument(
+    "triangle", "Origins in rows, cumulative, with or without labels.", Sample("taylor_ashe_cumulative")
+)
+OPTIONS = Argument(
+    "options", 'Text such as "name=value; name=value", or two columns of names and values.', optional=True
+)
+P = Argument("p", "A probability such as 0.95, or a range of them.", 0.95)
+
+
+@dataclass(frozen=True, eq=False)
+class WorksheetFunction:
+    """A function as a spreadsheet sees it. From Python, call it with lists, arrays or DataFrames."""
+
+    name: str
+    family: str
+    help: str
+    arguments: tuple[Argument, ...]
+    body: Callable[[Call], Any] = field(repr=False)
+    options: tuple[Option, ...] = ()
+    returns: Returns = "number"
+    volatile: bool = False
+    """The result can change while the arguments stay the same."""
+
+    def __call__(self, *values: Any, **named: Any) -> Any:
+        """The result: a float, or a list of rows. Raises ``ReservingError``."""
+        return self.evaluate(self.bind(*values, **named))
+
+    def bind(self, *values: Any, **named: Any) -> Call:
+        """Match values to arguments and read the options."""
+        names = [argument.name for argument in self.arguments]
+        if len(values) > len(names):
+            raise ReservingError(f"{self.signature} takes at most {len(names)} arguments, not {len(values)}.")
+        for name in named:
+            if name not in names[len(values) :]:
+                raise ReservingError(f"{self.signature} cannot take '{name}' here. {nearest(name, names)}")
+        supplied = dict(zip(names, values, strict=False)) | named
+        given: dict[str, Any] = {}
+        for argument in self.arguments:
+            cells = _argument_cells(supplied.get(argument.name))
+            if cells is not None:
+                given[argument.name] = cells
+            elif not argument.optional:
+                raise ReservingError(f"it is missing or blank. Use {self.signature}.", argument.name)
+        chosen = parse_options(given.pop("options"), self._known_options) if "options" in given else {}
+        return Call(given, self._defaults | chosen)
+
+    def evaluate(self, call: Call) -> Output:
+        with np.errstate(all="ignore"):
+            result = self.body(call)
+        if isinstance(result, Table):
+            result = result.laid_out(call.options.get("pick"), call.options.get("headers", True))
+        return to_output(result)
+
+    @cached_property
+    def _known_options(self) -> dict[str, Option]:
+        return {squeeze(option.name): option for option in self.options}
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {option.name: option.default for option in self.options}
+
+    @property
+    def signature(self) -> str:
+        names = (f"[{a.name}]" if a.optional else a.name for a in self.arguments)
+        return f"{self.name}({', '.join(names)})"
+
+    @property
+    def example(self) -> tuple[Sample | float | str | None, ...]:
+        """Arguments with which the function succeeds; None is a skipped one."""
+        values = [argument.example for argument in self.arguments]
+        while values and values[-1] is None:
+            values.pop()
+        return tuple(values)
+
+    @property
+    def example_formula(self) -> str:
+        """The example as a formula, in which a sample is a named range."""
+        texts = ("" if v is None else f'"{v}"' if isinstance(v, str) else str(v) for v in self.example)
+        return f"={self.name}({','.join(texts)})"
+
+
+def _argument_cells(value: Any) -> Cells | Triangle | None:
+    """The argument's cells, or None if it was skipped or is blank."""
+    if value is None or isinstance(value, Triangle):
+        return value
+    if isinstance(value, Mapping):
+        value = [list(pair) for pair in value.items()]
+    cells = as_cells(value)
+    return None if all(is_blank(cell) for row in cells for cell in row) else cells
+
+
+CATALOGUE: dict[str, WorksheetFunction] = {}
+"""Filled when ``xl_reserving.functions`` is imported."""
+
+
+def worksheet_function(
+    name: str,
+    *,
+    family: str,
+    help: str,
+    arguments: Sequence[Argument],
+    options: Sequence[Option] = (),
+    returns: Returns = "number",
+    volatile: bool = False,
+) -> Callable[[Callable[[Call], Any]], WorksheetFunction]:
+    """Declare a function. Its body returns a number, an array, a list of rows or a ``Table``."""
+
+    def declare(body: Callable[[Call], Any]) -> WorksheetFunction:
+        if name in CATALOGUE:
+            raise ValueError(f"{name} is declared twice")
+        every = (*options, *(LAYOUT if returns == "table" and OPTIONS.name in _names(arguments) else ()))
+        function = WorksheetFunction(name, family, help, tuple(arguments), body, every, returns, volatile)
+        CATALOGUE[name] = function
+        return function
+
+    return declare
+
+
+def _names(arguments: Sequence[Argument]) -> list[str]:
+    return [argument.name for argument in arguments]

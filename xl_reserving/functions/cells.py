@@ -1,0 +1,86 @@
+"""Cell values as every host hands them to the worksheet functions."""
+
+from __future__ import annotations
+
+import datetime
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class CellError:
+    """An error value in a cell, such as ``#N/A``."""
+
+    code: str = "#VALUE!"
+
+    def __str__(self) -> str:
+        return self.code
+
+
+Cell = float | int | str | bool | datetime.date | CellError | None
+"""None is a blank."""
+Cells = list[list[Cell]]
+Output = float | list[list[float | int | str]]
+"""One number, or rows of equal length in which an empty text is a blank."""
+
+_PLAIN = frozenset({float, int, str, bool, type(None), datetime.date, datetime.datetime, CellError})
+
+
+def as_cells(value: Any) -> Cells:
+    """Rows of equal length from a value, a list, lists of lists, an array, a Series or a DataFrame."""
+    if hasattr(value, "iloc"):
+        value = _from_pandas(value)
+    elif hasattr(value, "dtype"):
+        value = (value.astype("datetime64[s]") if value.dtype.kind == "M" else value).tolist()
+    if isinstance(value, range):
+        value = list(value)
+    if not isinstance(value, list | tuple):
+        return [[_plain(value)]]
+    if not any(isinstance(row, list | tuple) or getattr(row, "ndim", False) for row in value):
+        value = [value]
+    rows = [list(row) if type(row) is list and _PLAIN.issuperset(map(type, row)) else _plain_row(row) for row in value]
+    width = max(map(len, rows))
+    for row in rows:
+        if len(row) < width:
+            row.extend([None] * (width - len(row)))
+    return rows
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or cell != cell or (type(cell) is str and not cell.strip())
+
+
+def _plain_row(row: Any) -> list[Cell]:
+    whole = isinstance(row, list | tuple) or getattr(row, "ndim", 0)
+    return [cell if type(cell) in _PLAIN else _plain(cell) for cell in (row if whole else [row])]
+
+
+def _plain(cell: Any) -> Cell:
+    if type(cell) in _PLAIN:
+        return cell
+    if type(cell).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(cell, datetime.date):
+        return datetime.date(cell.year, cell.month, cell.day)
+    if hasattr(cell, "dtype"):
+        return _plain((cell.astype("datetime64[s]") if cell.dtype.kind == "M" else cell).item())
+    if isinstance(cell, numbers.Number) and not isinstance(cell, complex):
+        return float(cell)  # type: ignore[arg-type]
+    return str(cell)
+
+
+def _from_pandas(frame: Any) -> list[list[Any]]:
+    """Labels become cells, unless they are only pandas' own row and column numbers."""
+
+    def numbered(index: Any) -> bool:
+        return index.name is None and index.dtype.kind == "i" and list(index) == list(range(len(index)))
+
+    series = frame.ndim == 1
+    rows = (frame.to_frame() if series else frame).astype(object).to_numpy().tolist()
+    by_origin = not numbered(frame.index)
+    if by_origin:
+        rows = [[label, *row] for label, row in zip(frame.index, rows, strict=True)]
+    if not series and (by_origin or not numbered(frame.columns)):
+        rows.insert(0, ["origin"] * by_origin + list(frame.columns))
+    return rows

@@ -1,0 +1,1 @@
+"""The worksheet functions, one family a file. The catalogue loads every module found here."""

@@ -1,0 +1,116 @@
+"""CL_*: the chain ladder."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from xl_reserving.core.results import ratio
+from xl_reserving.functions.call import Call
+from xl_reserving.functions.catalogue import Argument
+from xl_reserving.functions.method import Method, chosen_origin
+from xl_reserving.functions.options import Option
+from xl_reserving.functions.tables import Table, grid
+from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
+from xl_reserving.methods.discounting import RATE_TYPES, TIMINGS, present_values
+from xl_reserving.methods.link_ratios import AVERAGES, step_name
+from xl_reserving.methods.tails import CURVES, DEFAULT_TAIL_PERIODS
+
+LADDER_OPTIONS = (
+    Option("average", "choice", "volume", "How the link ratios are averaged.", AVERAGES),
+    Option("last", "integer", None, "Use only the last n link ratios of each age, after exclusions."),
+    Option("drop_high", "integer", 0, "Drop this many of the highest ratios at each age; TRUE is one."),
+    Option("drop_low", "integer", 0, "Drop this many of the lowest ratios at each age; TRUE is one."),
+    Option("tail", "number", None, "A factor from the last age to ultimate, such as 1.05."),
+    Option("tail_curve", "choice", None, "Fit the tail factor with this curve.", CURVES),
+    Option("tail_from", "integer", None, "The first factor that the tail curve is fitted to, counted from 1."),
+    Option("tail_to", "integer", None, "The last factor that the tail curve is fitted to."),
+    Option("tail_periods", "integer", DEFAULT_TAIL_PERIODS, "How many periods the tail curve runs on."),
+)
+SELECTED = Argument("selected", "A row of factors, one for each step between ages. Blanks keep the computed ones.")
+WEIGHTS = Argument("weights", "Shaped like the link ratios: 0 excludes one, and a blank means 1.")
+
+
+def fit_ladder(call: Call) -> ChainLadder:
+    """The chain ladder of any call that has its options, and perhaps ``selected`` and ``weights``."""
+    triangle = call.triangle()
+    return chain_ladder(
+        triangle,
+        selected=call.vector("selected", blanks=True) if call.has("selected") else None,
+        weights=call.by_ratio("weights", triangle) if call.has("weights") else None,
+        **call.settings(LADDER_OPTIONS),
+    )
+
+
+CL = Method(
+    "CL",
+    family="Chain ladder",
+    title="the chain ladder",
+    fit=fit_ladder,
+    optional=(SELECTED, WEIGHTS),
+    options=LADDER_OPTIONS,
+)
+
+
+def step_headings(fit: ChainLadder) -> list[str]:
+    """A heading for each step between ages, and the tail."""
+    return [*(step_name(fit.triangle, step) for step in range(fit.factors.size)), "Tail"]
+
+
+@CL.table(
+    "FACTORS",
+    "The development factors, a column for each step and the tail: to the next age and to ultimate.",
+)
+def _factors(fit: ChainLadder, call: Call) -> Table:
+    rows: list[list[Any]] = [
+        ["Factor", *fit.factors, fit.tail],
+        ["Cumulative", *fit.cumulative_factors],
+        ["Developed", *ratio(np.ones(1), fit.cumulative_factors)],
+        ["Average", *fit.averages, None],
+        ["Ratios used", *(fit.links.weights > 0).sum(axis=0), None],
+    ]
+    if fit.tail_curve:
+        rows.append(["Curve", *fit.tail_curve.fitted, fit.tail])
+    return Table(["Age", *step_headings(fit)], rows, notes=fit.notes)
+
+
+@CL.table("LINK_RATIOS", "Every link ratio, by origin and step. A step that starts from zero has none.")
+def _link_ratios(fit: ChainLadder, call: Call) -> Table:
+    return grid("Origin", fit.triangle.origins, step_headings(fit)[:-1], fit.links.ratios)
+
+
+@CL.table("PROJECT", "The completed square of running totals. With a tail, a last column holds the ultimates.")
+def _project(fit: ChainLadder, call: Call) -> Table:
+    triangle = fit.triangle
+    if fit.tail == 1:
+        return grid("Origin", triangle.origins, triangle.ages, fit.square)
+    return grid("Origin", triangle.origins, [*triangle.ages, "Ultimate"], np.column_stack([fit.square, fit.ultimates]))
+
+
+@CL.table("CASHFLOW", "The expected payments of each future development period, which add up to the reserve.")
+def _cash_flow(fit: ChainLadder, call: Call) -> Table:
+    flows, notes = fit.cash_flow, [*fit.triangle.notes, *fit.notes]
+    if fit.tail != 1 and fit.tail_curve is None:
+        notes.append("The tail is paid in the period after the last age; tail_curve spreads it.")
+    return Table(["Period", "Payment"], list(enumerate(flows, 1)), ["Total", flows.sum()], notes)
+
+
+DISCOUNTING = (
+    Option("timing", "choice", "mid", "When in its period a payment falls.", TIMINGS),
+    Option(
+        "rate_type",
+        "choice",
+        "spot",
+        "A spot rate runs from now; a forward rate is its period's.",
+        RATE_TYPES,
+    ),
+)
+RATES = Argument("rates", "The discount rate for each development period, or a curve whose last rate runs on.", 0.03)
+
+
+@CL.number("PV", "The present value of the chain ladder's payments.", extra=[RATES], options=DISCOUNTING)
+def _present_value(fit: ChainLadder, call: Call) -> float:
+    values = present_values(fit, call.vector("rates"), **call.settings(DISCOUNTING))
+    origin = chosen_origin(fit.triangle, call)
+    return values.sum() if origin is None else values[origin]

@@ -1,0 +1,97 @@
+"""MACK_*: the chain ladder's prediction error."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xl_reserving.functions.call import Call
+from xl_reserving.functions.families.chain_ladder import (
+    LADDER_OPTIONS,
+    SELECTED,
+    WEIGHTS,
+    fit_ladder,
+    step_headings,
+)
+from xl_reserving.functions.method import Method, chosen_origin
+from xl_reserving.functions.options import DISTRIBUTION, Option
+from xl_reserving.functions.tables import Table, reserve_table
+from xl_reserving.methods.link_ratios import step_name
+from xl_reserving.methods.mack import SIGMA_RULES, Mack, mack
+from xl_reserving.methods.mack_tests import mack_tests
+from xl_reserving.methods.one_year import one_year
+
+_OPTIONS = (
+    Option("sigma", "choice", "mack", "How the variance of the last step is extrapolated.", SIGMA_RULES),
+    DISTRIBUTION,
+    Option("tail_se", "number", None, "The standard error of the tail factor, instead of the extrapolated one."),
+    Option("tail_sigma", "number", None, "The sigma of the tail, instead of the extrapolated one."),
+)
+_LEVEL = Option("level", "number", 0.95, "The probability of the tests' intervals.")
+_PERIODS = Option("periods", "integer", None, "Development periods until the next estimate; by default a year's.")
+
+
+def _fit(call: Call) -> Mack:
+    return mack(fit_ladder(call), **call.settings(_OPTIONS))
+
+
+MACK = Method(
+    "MACK",
+    family="Mack",
+    title="Mack's method",
+    fit=_fit,
+    optional=(SELECTED, WEIGHTS),
+    options=(*LADDER_OPTIONS, *_OPTIONS),
+    stochastic=True,
+)
+
+
+@MACK.table("PARAMS", "Each step's factor, its standard error and its sigma.")
+def _parameters(fit: Mack, call: Call) -> Table:
+    rows = [
+        ["Factor", *fit.ladder.factors, fit.ladder.tail],
+        ["SE", *fit.factor_errors],
+        ["Sigma", *fit.sigmas],
+    ]
+    return Table(["Age", *step_headings(fit.ladder)], rows, notes=fit.notes)
+
+
+@MACK.table("RESIDUALS", "A row for each link ratio used, with the amount it starts from and its residual, to plot.")
+def _residuals(fit: Mack, call: Call) -> Table:
+    triangle, standardised, before = fit.triangle, fit.standardised_residuals, fit.ladder.links.before
+    rows = [
+        [
+            triangle.origins[i],
+            triangle.ages[k],
+            triangle.calendar[i, k + 1] + 1,
+            before[i, k],
+            fit.residuals[i, k],
+            standardised[i, k],
+        ]
+        for i, k in np.argwhere(~np.isnan(fit.residuals))
+    ]
+    return Table(["Origin", "Age", "Calendar", "Amount", "Residual", "Standardised"], rows)
+
+
+@MACK.table("TESTS", "Tests of Mack's three assumptions, each with its interval and a verdict.", options=[_LEVEL])
+def _tests(fit: Mack, call: Call) -> Table:
+    tests = mack_tests(fit, level=call.options["level"])
+    named = {
+        "Factor correlation": tests.correlation,
+        "Calendar effect": tests.calendar,
+        "Variance": tests.variance,
+    }
+    for step, test in tests.correlation_by_step.items():
+        named[f"Correlation of {step_name(fit.triangle, step - 1)} with {step_name(fit.triangle, step)}"] = test
+    rows = [[name, t.statistic, t.mean, t.variance, t.lower, t.upper, t.verdict] for name, t in named.items()]
+    return Table(["Test", "Statistic", "Mean", "Variance", "Lower", "Upper", "Verdict"], rows)
+
+
+@MACK.number("CDR_SE", "The one-year error of the reserve, after Merz and Wüthrich.", options=[_PERIODS])
+def _one_year_error(fit: Mack, call: Call) -> float:
+    result, origin = one_year(fit, periods=call.options["periods"]), chosen_origin(fit.triangle, call)
+    return result.total_error if origin is None else result.errors[origin]
+
+
+@MACK.table("CDR_TABLE", "The one-year error of each origin, beside its error to run-off.", options=[_PERIODS])
+def _one_year_table(fit: Mack, call: Call) -> Table:
+    return reserve_table(one_year(fit, periods=call.options["periods"]))

@@ -1,0 +1,217 @@
+"""Dates and periods in their usual spellings: 2024, 2024Q1, 2024H1, Jan 2024, 31/01/2024, 45322."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.functions.cells import Cell
+from xl_reserving.functions.reading.numbers import shortened
+
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+_SERIALS = range(3_000, 110_000)
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
+_CENTURY_PIVOT = 50
+
+_MONTH_NAMES = (
+    "january januar jänner janvier enero gennaio januari",
+    "february februar février febrero febbraio februari",
+    "march märz mrz mars marzo maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio mei",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
+    "august août agosto augustus",
+    "september septembre septiembre settembre",
+    "october oktober octobre octubre ottobre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre dicembre",
+)
+_TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d(:?\d\d)?)?$")
+_PREFIX = re.compile(r"^(ay|uy|uwy|fy|cy|py|yoa|(accident |underwriting |origin )?year)[\s_-]*(?=\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[\s_/.-]*([qhsm])\s*(\d\d?)")
+_YEAR_LAST = re.compile(r"(?:([qhsm])\s*(\d\d?)[\s_/.'-]+|([qh])(\d)|(\d)\s*([qh])[\s_/.'-]*)(\d{4}|\d\d)")
+_PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([^\W\d_]+)")
+_SPLIT_YEAR = re.compile(r"(?:fy\s*)?(\d{4})\s*[/-]\s*(\d\d|\d{4})")
+_LENGTHS = {"q": 3, "h": 6, "s": 6, "m": 1}
+
+
+class Period(NamedTuple):
+    """A day, or a run of whole months. Periods sort by time."""
+
+    month: int
+    """The first month, counted from January of the year 0."""
+    day: int
+    """The day of the month, or 0 for whole months."""
+    months: int
+    """The length; 0 for a day."""
+
+    @property
+    def last_month(self) -> int:
+        return self.month + max(self.months, 1) - 1
+
+    @property
+    def last_day(self) -> int:
+        return self.day or days_in(self.last_month)
+
+    @property
+    def label(self) -> int | str:
+        year, month = divmod(self.month, 12)
+        if self.months == 12:
+            return year
+        if self.months in (3, 6):
+            return f"{year}{'Q' if self.months == 3 else 'H'}{month // self.months + 1}"
+        return f"{year}-{month + 1:02}" + (f"-{self.day:02}" if self.day else "")
+
+
+def days_in(month: int) -> int:
+    year, index = divmod(month + 1, 12)
+    return (datetime.date(year, index + 1, 1) - datetime.timedelta(days=1)).day
+
+
+def candidates(cell: Cell) -> dict[str, Period]:
+    """What the cell can mean: under the key ``any``, or under ``day_first`` and ``month_first``."""
+    if isinstance(cell, datetime.date):
+        found = {"any": _day(cell.year, cell.month, cell.day)}
+    elif isinstance(cell, str):
+        found = _from_text(cell)
+    elif isinstance(cell, float | int) and not isinstance(cell, bool) and 0 < cell < 1e9:
+        found = {"any": _from_number(cell)}
+    else:
+        return {}
+    return {order: period for order, period in found.items() if period}
+
+
+def parse_period(cell: Cell, order: str | None = None) -> Period:
+    return parse_periods([cell], order)[0]
+
+
+def parse_periods(cells: Sequence[Cell], order: str | None = None) -> list[Period]:
+    """A column of dates or periods, read as a whole: one 31/01/2024 settles the order for all.
+
+    An error's position is the index of the offending cell.
+    """
+    whole = _whole_column(cells)
+    if whole is not None:
+        return whole
+    options = [candidates(cell) for cell in cells]
+    if order is None:
+        order = next((next(iter(found)) for found in options if len(found) == 1 and "any" not in found), None)
+    periods = []
+    for index, (cell, found) in enumerate(zip(cells, options, strict=True)):
+        period = found.get("any") or found.get(order or "")
+        if period is None and order is None and len(set(found.values())) == 1:
+            period = found["day_first"]
+        if period is None:
+            raise ReservingError(_why_not(cell, found, order), "dates", (index, 0))
+        periods.append(period)
+    return periods
+
+
+def _why_not(cell: Cell, found: dict[str, Period], order: str | None) -> str:
+    text = "a blank" if cell is None else f"'{shortened(cell)}'"
+    if not found:
+        return f"{text} is not a date or a period such as 2024, 2024Q1 or 2024-03-31."
+    if order:
+        return f"{text} is not a date in the order {order}, which the other dates have."
+    return (
+        f"{text} could be {found['day_first'].label} or {found['month_first'].label}. "
+        "Set dates=day_first or dates=month_first."
+    )
+
+
+def _whole_column(cells: Sequence[Cell]) -> list[Period] | None:
+    """Spellings that only the whole column reveals: 2011/12 as a year, and 20241 as a quarter."""
+    if len(cells) > LAST_YEAR - FIRST_YEAR or not cells:
+        return None
+    texts = [shortened(cell).lower() for cell in cells]
+    split = [_SPLIT_YEAR.fullmatch(text) for text in texts]
+    if all(m and int(m[2]) % 100 == (int(m[1]) + 1) % 100 for m in split):
+        months = [int(m[2]) for m in split if m]
+        if len(cells) > 1 or months[0] > 12:
+            return [Period((int(m[1]) + 1) * 12, 0, 12) for m in split if m]
+    if all(re.fullmatch(r"(19[7-9]|20\d)\d[1-4]", text) for text in texts):
+        return [Period(int(text[:4]) * 12 + 3 * int(text[4]) - 3, 0, 3) for text in texts]
+    return None
+
+
+def _from_number(number: float) -> Period | None:
+    whole = int(number)
+    if whole in _SERIALS:
+        day = _SERIAL_ZERO + datetime.timedelta(days=whole)
+        return _day(day.year, day.month, day.day)
+    if whole != number:
+        return None
+    if whole <= LAST_YEAR:
+        return _months(whole, 1, 12)
+    if whole < 1_000_000:
+        return _months(whole // 100, whole % 100, 1)
+    return _day(whole // 10_000, whole // 100 % 100, whole % 100)
+
+
+def _from_text(cell: str) -> dict[str, Period | None]:
+    text = _PREFIX.sub("", _TIME.sub("", cell.strip().lstrip("'").lower()))
+    if re.fullmatch(r"\d{4,8}(?:[.,]0+)?|\d{5}[.,]\d+", text):
+        return {"any": _from_number(float(text.replace(",", ".")))}
+    if match := _YEAR_FIRST.fullmatch(text):
+        return {"any": _months(int(match[1]), int(match[3]), _LENGTHS[match[2]])}
+    if match := _YEAR_LAST.fullmatch(text):
+        letter, number = match[1] or match[3] or match[6], match[2] or match[4] or match[5]
+        return {"any": _months(_year(match[7]), int(number), _LENGTHS[letter])}
+    if re.search(r"[^\w\s/.,'-]", text) or text.startswith("-"):
+        return {}
+    parts = _PARTS.findall(text)
+    numbers = [number for number, _ in parts if number]
+    words = [word for _, word in parts if word and word not in ("of", "de")]
+    if any(len(number) > 4 for number in numbers):
+        return {}
+    if words:
+        return {"any": _named_month(words[0], numbers)} if len(words) == 1 else {}
+    return _all_digits(numbers, text)
+
+
+def _all_digits(numbers: list[str], text: str) -> dict[str, Period | None]:
+    if len(numbers) == 2 and re.search(r"[/-]", text):
+        year, month = sorted(numbers, key=len, reverse=True)
+        return {"any": _months(int(year), int(month), 1)}
+    if len(numbers) != 3 or "," in text:
+        return {}
+    first, second, third = map(int, numbers)
+    if len(numbers[0]) == 4:
+        return {"any": _day(first, second, third)}
+    if len(numbers[2]) not in (2, 4):
+        return {}
+    full = _year(numbers[2])
+    return {"day_first": _day(full, second, first), "month_first": _day(full, first, second)}
+
+
+def _named_month(word: str, numbers: list[str]) -> Period | None:
+    months = [
+        number
+        for number, names in enumerate(_MONTH_NAMES, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    ]
+    if len(months) != 1 or len(numbers) not in (1, 2):
+        return None
+    if len(numbers) == 1:
+        return _months(_year(numbers[0]), months[0], 1)
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _day(_year(year), months[0], int(day))
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) != 2 else year + (2000 if year < _CENTURY_PIVOT else 1900)
+
+
+def _months(year: int, number: int, length: int) -> Period | None:
+    valid = FIRST_YEAR <= year <= LAST_YEAR and 1 <= number <= 12 // length
+    return Period(year * 12 + (number - 1) * length, 0, length) if valid else None
+
+
+def _day(year: int, month: int, day: int) -> Period | None:
+    whole = _months(year, month, 1)
+    return Period(whole.month, day, 0) if whole and 1 <= day <= days_in(whole.month) else None

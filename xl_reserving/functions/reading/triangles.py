@@ -1,0 +1,258 @@
+"""A range of cells to a Triangle. Formulas and commands both read through here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from xl_reserving.core.checks import Array, check_choice
+from xl_reserving.core.diagonal import STEPS
+from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.triangle import Label, Mask, Source, Triangle
+from xl_reserving.functions.cells import as_cells
+from xl_reserving.functions.reading import shape
+from xl_reserving.functions.reading.ages import Ages, read_ages
+from xl_reserving.functions.reading.labels import Origins, read_origins
+from xl_reserving.functions.reading.layout import Layout, find_layout
+from xl_reserving.functions.reading.numbers import DASHES, detect_decimal, parse_number
+from xl_reserving.functions.reading.valuations import origin_start, schedule
+
+_NUMERIC = frozenset({float, int, type(None)})
+
+
+@dataclass
+class _Block:
+    """The amounts on their way to a triangle, with the range's row for each of theirs."""
+
+    values: Array
+    dashes: Mask
+    rows: list[int]
+    labels: list[Label] | None = None
+    positions: list[int] | None = None
+    shifts: list[int] | None = None
+    empty: tuple[tuple[int, Label], ...] = ()
+
+    def keep_rows(self, order: list[int]) -> None:
+        self.values, self.dashes = self.values[order], self.dashes[order]
+        for name in ("rows", "labels", "positions", "shifts"):
+            items = getattr(self, name)
+            if items is not None:
+                setattr(self, name, [items[index] for index in order])
+
+    def keep_columns(self, count: int) -> None:
+        self.values, self.dashes = self.values[:, :count], self.dashes[:, :count]
+
+
+def read_triangle(
+    cells: Any,
+    *,
+    argument: str = "triangle",
+    incremental: bool | None = None,
+    labels: str | None = None,
+    ragged: bool = False,
+    last_share: float | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+) -> Triangle:
+    """A triangle from rows of cells, an array or a DataFrame, with or without labels, titles and totals.
+
+    The keywords are the worksheet options of the same names. ``incremental=None`` means cumulative,
+    unless the amounts are plainly increments, which is an error.
+    """
+    if labels is not None:
+        check_choice("labels", labels, ("none", "rows", "columns", "both"))
+    layout = find_layout(as_cells(cells), argument, labels)
+    ages = read_ages(layout, dates)
+    block = _amounts(layout, ages.columns, decimal)
+    if labels != "none":
+        _drop_unlabelled_totals(layout, ages, block)
+    origins = _order_origins(layout, block, dates)
+    share = 1.0
+    if ages.valuations:
+        ages, share = _align_by_date(layout, ages, origins, block)
+    whole = origins.months and ages.period_months and origins.months % ages.period_months == 0
+    step = int((origins.months or 0) // (ages.period_months or 1)) if whole else None
+    _drop_empty(layout, block)
+    _clear_future(layout, ages, block, step, bool(incremental))
+    source = _source(layout, ages, block)
+    _refuse_side_columns(block, source)
+    notes = [f"Origins without amounts are left out: {listed(o for _, o in block.empty)}."] if block.empty else []
+    triangle = Triangle(
+        block.values,
+        incremental=bool(incremental),
+        origins=block.labels,
+        ages=ages.labels[: block.values.shape[1]] if ages.labels else None,
+        positions=[p - block.positions[0] for p in block.positions] if block.positions else None,
+        step=step,
+        origin_months=origins.months,
+        period_months=ages.period_months,
+        first_age_months=ages.first_age_months,
+        last_share=share if last_share is None else last_share,
+        ragged=ragged,
+        notes=notes,
+        source=source,
+    )
+    _refuse_dashes(triangle, block)
+    if incremental is None:
+        _refuse_if_not_cumulative(triangle)
+    return triangle
+
+
+def _amounts(layout: Layout, columns: list[int], decimal: str | None) -> _Block:
+    lines: list[list[Any]] = [[line[c] for c in columns] for line in map(layout.grid.__getitem__, layout.rows)]
+    dashes = np.zeros((len(lines), len(columns)), dtype=bool)
+    mixed = [i for i, line in enumerate(lines) if not _NUMERIC.issuperset(map(type, line))]
+    if mixed:
+        mark = detect_decimal((cell for i in mixed for cell in lines[i] if isinstance(cell, str)), decimal)
+    for i in mixed:
+        for k, cell in enumerate(lines[i]):
+            if isinstance(cell, str) and cell.strip() in DASHES:
+                lines[i][k], dashes[i, k] = None, True
+            elif cell is not None:
+                try:
+                    lines[i][k] = parse_number(cell, mark)
+                except ReservingError as error:
+                    raise layout.error(layout.rows[i], columns[k], error.cause) from None
+    if mixed and any(isinstance(layout.grid[layout.rows[i]][c], str) for i in mixed for c in columns):
+        layout.detected.append("Text is read as numbers, and dashes as blanks.")
+    return _Block(np.array(lines, dtype=float), dashes, list(layout.rows))
+
+
+def _drop_unlabelled_totals(layout: Layout, ages: Ages, block: _Block) -> None:
+    named = layout.origin_column is not None and layout.grid[block.rows[-1]][layout.origin_column] is not None
+    if not named and shape.ends_in_total_row(block.values):
+        block.keep_rows(list(range(len(block.rows) - 1)))
+        layout.detected.append("The last row adds up the others and is left out.")
+    headed = len(ages.labels or ages.valuations or ())
+    if headed < len(ages.columns):
+        if shape.ends_in_total_column(block.values):
+            block.keep_columns(len(ages.columns) - 1)
+            layout.detected.append("The last column is a total and is left out.")
+        elif layout.header is not None:
+            raise layout.error(layout.header, ages.columns[-1], "this column has amounts but no age above them.")
+
+
+def _order_origins(layout: Layout, block: _Block, dates: str | None) -> Origins:
+    """Put the oldest origin first."""
+    origins, column = Origins([]), layout.origin_column
+    if column is not None:
+        cells = [layout.grid[row][column] for row in block.rows]
+        try:
+            origins = read_origins(cells, dates)
+        except ReservingError as error:
+            raise layout.error(block.rows[(error.position or (0,))[0]], column, error.cause) from None
+        block.labels, block.positions = origins.labels, origins.positions
+    order = as_given = list(range(len(block.rows)))
+    if origins.positions:
+        order = sorted(order, key=origins.positions.__getitem__)
+    elif shape.newest_first(block.values):
+        order = order[::-1]
+    if order == as_given:
+        return origins
+    block.keep_rows(order)
+    layout.detected.append("The origins are not listed oldest first; results are.")
+    return replace(origins, periods=sorted(origins.periods) if origins.periods else None)
+
+
+def _align_by_date(layout: Layout, ages: Ages, origins: Origins, block: _Block) -> tuple[Ages, float]:
+    """Move the rows of a triangle whose columns are dates to the left, so that its columns are ages."""
+    row, valuations = layout.header or 0, ages.valuations or []
+    if not origins.periods or not origins.months:
+        raise layout.error(row, ages.columns[0], "the columns are dates, so the origins must be dates too.")
+    try:
+        timing = schedule(valuations, origins.months)
+    except ReservingError as error:
+        raise layout.error(row, ages.columns[0], error.cause) from None
+    starts = [origin_start(period, origins.months) for period in origins.periods]
+    values = np.full((len(starts), timing.age(-1, starts[0]) + 1), np.nan)
+    for i, start in enumerate(starts):
+        for k, amount in enumerate(block.values[i]):
+            if timing.age(k, start) >= 0:
+                values[i, timing.age(k, start)] = amount
+            elif amount and amount == amount:
+                cause = f"the amount is dated {valuations[k].label}, before its origin {(block.labels or [])[i]}."
+                raise layout.error(block.rows[i], ages.columns[k], cause)
+    block.values, block.dashes = values, np.zeros(values.shape, dtype=bool)
+    block.shifts = [-timing.age(0, start) for start in starts]
+    layout.detected.append("The columns are dates; each origin is moved to its own ages.")
+    first = timing.first_age_months(starts[0])
+    labels: list[Label] = [first + k * timing.period_months for k in range(values.shape[1])]
+    return Ages(ages.columns, labels, timing.period_months, first), timing.last_share
+
+
+def _drop_empty(layout: Layout, block: _Block) -> None:
+    filled = ~np.isnan(block.values)
+    has_amount = list(np.any(filled, axis=1))
+    if not any(has_amount):
+        raise ReservingError("the range holds no amounts.", layout.argument)
+    if not all(has_amount):
+        labels = block.labels or list(range(1, len(has_amount) + 1))
+        block.empty += tuple((block.rows[i], labels[i]) for i, has in enumerate(has_amount) if not has)
+        block.keep_rows([i for i, has in enumerate(has_amount) if has])
+    if not filled[:, -1].any():
+        block.keep_columns(int(shape.reach(filled).max()) + 1)
+
+
+def _clear_future(layout: Layout, ages: Ages, block: _Block, step: int | None, incremental: bool) -> None:
+    """Blank the zeros that stand for the future."""
+    future = shape.zeros_in_future(block.values, block.positions, (step,) if step else STEPS, incremental)
+    if future is None:
+        return
+    fix = "Leave the future cells blank, so that every zero is a real one."
+    source = _source(layout, ages, block)
+    block.values[future] = np.nan
+    last, moved = shape.reach(~np.isnan(block.values)), shape.reach(shape.nonzero(block.values))
+    doubtful = last < 0 if incremental else (moved >= 0) & (moved < last)
+    if doubtful.any():
+        origin = int(doubtful.argmax())
+        position = source.position(origin, int(moved[origin]) + 1)
+        raise ReservingError(f"this zero could be an amount or stand for the future. {fix}", layout.argument, position)
+    layout.detected.append("Zeros beyond the latest diagonal are read as the future.")
+    _drop_empty(layout, block)
+
+
+def _source(layout: Layout, ages: Ages, block: _Block) -> Source:
+    return Source(
+        layout.argument,
+        tuple(block.rows),
+        tuple(ages.columns),
+        origin_labels=layout.origin_column is not None,
+        age_labels=layout.header is not None,
+        empty_origins=block.empty,
+        detected=tuple(layout.detected),
+        shifts=tuple(block.shifts or ()),
+        transposed=layout.transposed,
+    )
+
+
+def _refuse_side_columns(block: _Block, source: Source) -> None:
+    """A filled column to the right would make every origin look fully developed."""
+    newest = np.isnan(block.values[-1])
+    if len(block.values) > 1 and not newest[-1] and newest[int(newest.argmin()) :].any():
+        age = int(np.flatnonzero(newest)[-1]) + 1
+        cause = "this amount stands apart from the triangle. Leave columns such as totals out of the range."
+        raise ReservingError(cause, source.argument, source.position(len(block.values) - 1, age))
+
+
+def _refuse_dashes(triangle: Triangle, block: _Block) -> None:
+    inside = block.dashes & ~triangle.future
+    if inside.any():
+        origin, age = np.argwhere(inside)[0]
+        raise triangle.error(origin, age, "the dash could mean zero or unknown. Enter 0, or clear the cell.")
+
+
+def _refuse_if_not_cumulative(triangle: Triangle) -> None:
+    if cell := shape.first_fall_of_increments(triangle):
+        raise triangle.error(
+            *cell,
+            "the amounts fall as increments do. Set incremental=TRUE, or incremental=FALSE if they really "
+            "are cumulative.",
+        )
+    if cell := shape.first_carried_forward(triangle):
+        raise triangle.error(
+            *cell,
+            "the future only repeats the latest diagonal, so no reserve would be left. Clear the future "
+            "cells, or set incremental=FALSE if they were really observed.",
+        )

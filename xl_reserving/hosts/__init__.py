@@ -1,0 +1,1 @@
+"""Who calls the worksheet functions: Excel, LibreOffice Calc and the headless calculator."""

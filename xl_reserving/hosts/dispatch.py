@@ -1,0 +1,65 @@
+"""The one way in for every host: call a function by name, and turn any failure into a cell error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from xl_reserving.core.errors import ReservingError, nearest
+from xl_reserving.functions import CATALOGUE
+from xl_reserving.functions.cells import Output
+from xl_reserving.functions.failures import FAILURES, Failure
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """The top-left cell of a range, with zero-based row and column."""
+
+    sheet: str
+    row: int
+    column: int
+
+    def address(self, rows: int = 0, columns: int = 0) -> str:
+        """The address of the cell this far down and to the right, such as ``Data!C7``."""
+        letters, number = "", self.column + columns + 1
+        while number:
+            number, digit = divmod(number - 1, 26)
+            letters = chr(ord("A") + digit) + letters
+        return f"{self.sheet}{'!' if self.sheet else ''}{letters}{self.row + rows + 1}"
+
+
+def dispatch(
+    name: str,
+    arguments: Sequence[Any],
+    caller: str = "",
+    locate: Callable[[int], Anchor | None] | None = None,
+) -> Output | Failure:
+    """A function's result, or the failure that the host must show as a true cell error. Never raises.
+
+    Args:
+        arguments: cells or rows of cells; None for a blank or a skipped argument, ``CellError`` for an error.
+        caller: the address of the calling cell, if the host knows it.
+        locate: where the argument with this index lies, if it is a range. Asked only after a failure.
+    """
+    function = CATALOGUE.get(name)
+    try:
+        if function is None:
+            raise ReservingError(f"There is no function {name}. {nearest(name, CATALOGUE).split(' Valid')[0]}")
+        result: Output = function(*arguments)
+    except ReservingError as error:
+        names = [argument.name for argument in function.arguments] if function else []
+        anchor = None
+        if locate and error.position and error.argument in names:
+            anchor = locate(names.index(error.argument))
+        cause = error.describe(anchor.address(*error.position) if anchor and error.position else None)
+    except MemoryError:
+        cause = "There is not enough memory for this calculation."
+    except Exception as error:
+        cause = f"Unexpected {type(error).__name__}: {error}. This is a fault in xl_reserving."
+    else:
+        FAILURES.resolve(name, caller)
+        return result
+    failure = Failure(name, caller, cause)
+    FAILURES.record(failure)
+    return failure

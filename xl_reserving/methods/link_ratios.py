@@ -1,0 +1,138 @@
+"""Link ratios: which of them count, and their average at each age."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserving.core.checks import Array, check_choice, check_number
+from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.results import ratio
+from xl_reserving.core.triangle import Mask, Triangle
+
+AVERAGES = ("volume", "simple", "geometric", "median", "regression")
+
+
+@dataclass(frozen=True, eq=False)
+class LinkRatios:
+    """Each step from one age to the next. ``before`` and ``after`` are 0 where there is no step."""
+
+    triangle: Triangle
+    before: Array
+    after: Array
+    paired: Mask
+    weights: Array
+    """0 for a ratio that is absent or excluded."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ratios(self) -> Array:
+        """NaN where there is no step, or where it starts from zero."""
+        return ratio(self.after, self.before)
+
+
+def step_name(triangle: Triangle, step: int) -> str:
+    return f"{triangle.ages[step]}-{triangle.ages[step + 1]}"
+
+
+def step_names(triangle: Triangle, steps: Mask) -> str:
+    return listed(step_name(triangle, step) for step in np.flatnonzero(steps).tolist())
+
+
+def link_ratios(
+    triangle: Triangle,
+    *,
+    weights: ArrayLike | None = None,
+    last: int | None = None,
+    drop_high: int = 0,
+    drop_low: int = 0,
+) -> LinkRatios:
+    """Exclusions apply first, then ``last``, then the dropping of the highest and lowest."""
+    check_number("drop_high", drop_high, at_least=0)
+    check_number("drop_low", drop_low, at_least=0)
+    totals = triangle.to_date
+    paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
+    before, after = np.where(paired, totals[:, :-1], 0.0), np.where(paired, totals[:, 1:], 0.0)
+    notes = []
+    if paired.sum() < triangle.last.sum():
+        holes = np.argwhere(~triangle.observed & ~triangle.future)
+        notes.append(f"No ratio is formed next to the blanks at {listed((triangle.name(*c) for c in holes), 3)}.")
+    if triangle.last_share < 1:
+        short = paired & (triangle.calendar[:, 1:] == triangle.valuation)
+        after = np.where(short, before + (after - before) / triangle.last_share, after)
+        paired &= ~(short & (paired & ~short).any(axis=0))
+        before, after = before * paired, after * paired
+    used = paired * _given_weights(triangle, weights)
+    if last is not None:
+        check_number("last", last, at_least=1)
+        used *= (used > 0)[::-1].cumsum(axis=0)[::-1] <= last
+    if drop_high or drop_low:
+        too_few = _drop_extremes(before, after, used, drop_high, drop_low)
+        if too_few.any():
+            notes.append(f"Too few ratios to drop any at {step_names(triangle, too_few)}.")
+    return LinkRatios(triangle, before, after, paired, used, tuple(notes))
+
+
+def _given_weights(triangle: Triangle, weights: ArrayLike | None) -> Array | float:
+    if weights is None:
+        return 1.0
+    given = np.array(weights, dtype=float)
+    rows, steps = triangle.shape[0], triangle.shape[1] - 1
+    if given.shape == (rows - 1, steps) and not triangle.last[-1]:
+        given = np.vstack([given, np.ones(steps)])
+    if given.shape != (rows, steps):
+        raise ReservingError(f"weights must be {rows} by {steps}, like the link ratios, not {given.shape}.")
+    given[np.isnan(given)] = 1.0
+    bad = (given < 0) | np.isinf(given)
+    if bad.any():
+        origin, step = np.argwhere(bad)[0]
+        raise ReservingError(f"The weight at {triangle.name(origin, step)} is {given[origin, step]:g}; use 0 or more.")
+    return given
+
+
+def _drop_extremes(before: Array, after: Array, used: Array, high: int, low: int) -> Mask:
+    """Zero the weights of the extreme ratios; of tied ones, the oldest. Returns the steps with too few."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = after / before
+    too_few = np.zeros(used.shape[1], dtype=bool)
+    for step in range(used.shape[1]):
+        rows = np.flatnonzero((used[:, step] > 0) & ~np.isnan(ratios[:, step]))
+        too_few[step] = rows.size <= high + low
+        if not too_few[step]:
+            rows = rows[np.argsort(-ratios[rows, step], kind="stable")]
+            rest = np.sort(rows[high:])
+            used[rows[:high], step] = 0
+            used[rest[np.argsort(ratios[rest, step], kind="stable")[:low]], step] = 0
+    return too_few
+
+
+def average_factors(links: LinkRatios, average: str) -> Array:
+    """The average ratio of each step; NaN where it has none."""
+    check_choice("average", average, AVERAGES)
+    if average in ("volume", "regression"):
+        weights = links.weights if average == "volume" else links.weights * links.before
+        return ratio((weights * links.after).sum(axis=0), (weights * links.before).sum(axis=0))
+    ratios = links.ratios
+    weights = np.where(np.isnan(ratios), 0.0, links.weights)
+    ratios = np.where(weights > 0, ratios, 1.0)
+    if average == "median":
+        return np.array([_median(ratios[:, k], weights[:, k]) for k in range(ratios.shape[1])])
+    if average == "simple":
+        return ratio((weights * ratios).sum(axis=0), weights.sum(axis=0))
+    if (ratios <= 0).any():
+        origin, step = np.argwhere(ratios <= 0)[0]
+        cause = "the link ratio is not positive, so there is no geometric average. Use average=volume."
+        raise links.triangle.error(origin, step + 1, cause)
+    return np.exp(ratio((weights * np.log(ratios)).sum(axis=0), weights.sum(axis=0)))
+
+
+def _median(values: Array, weights: Array) -> float:
+    """The weighted median; midway between two values when the weights split evenly."""
+    order = np.argsort(values[weights > 0])
+    values, running = values[weights > 0][order], weights[weights > 0][order].cumsum()
+    if not values.size:
+        return np.nan
+    lower, upper = (np.searchsorted(running, running[-1] / 2 * nudge) for nudge in (1 - 1e-12, 1 + 1e-12))
+    return float(values[lower] + values[upper]) / 2

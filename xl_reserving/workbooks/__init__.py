@@ -1,0 +1,1 @@
+"""Files: reading data, templates, filling and the year-end close."""
