@@ -26,7 +26,7 @@ def normal_quantile(p: ArrayLike) -> Array:
     from statistics import NormalDist
 
     values = probabilities(p)
-    return np.array(list(map(NormalDist().inv_cdf, values.flat))).reshape(values.shape)
+    return np.array(list(map(NormalDist().inv_cdf, values.ravel().tolist()))).reshape(values.shape)
 
 
 def normal_cdf(z: float) -> float:

@@ -52,7 +52,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _plain_row(row: Any) -> list[Cell]:
-    whole = isinstance(row, list | tuple) or getattr(row, "ndim", 0)
+    whole = isinstance(row, list | tuple) or getattr(row, "ndim", False)
     return [cell if type(cell) in _PLAIN else _plain(cell) for cell in (row if whole else [row])]
 
 
