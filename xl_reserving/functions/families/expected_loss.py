@@ -1,0 +1,61 @@
+"""BF_*, BENKTANDER_* and CAPECOD_*: methods that start from an expected loss."""
+
+from __future__ import annotations
+
+from xl_reserving.core.checks import Array
+from xl_reserving.functions.call import Call
+from xl_reserving.functions.catalogue import TRIANGLE, Argument
+from xl_reserving.functions.families.chain_ladder import LADDER_OPTIONS, SELECTED, WEIGHTS, fit_ladder
+from xl_reserving.functions.method import Method
+from xl_reserving.functions.options import Option
+from xl_reserving.functions.samples import Sample
+from xl_reserving.methods.chain_ladder import ChainLadder
+from xl_reserving.methods.expected_loss import ExpectedLoss, benktander, bornhuetter_ferguson, cape_cod
+
+PREMIUM = Argument("premium", "The earned premium of each origin.", Sample("taylor_ashe_premium"))
+_LOSS_RATIO = Argument("loss_ratio", "The expected loss ratio, such as 0.65: one number, or one for each origin.", 0.65)
+_TREND = Option(
+    "trend", "number", 0.0, "Growth of the loss ratio in each origin period. A given ratio is the newest origin's."
+)
+_DECAY = Option("decay", "number", 1.0, "From 0 to 1: in an origin's ratio, one n periods away counts decay^n.")
+_ITERATIONS = Option("iterations", "integer", 2, "How often Bornhuetter–Ferguson is applied; 1 is BF itself.")
+
+
+def _inputs(call: Call) -> tuple[ChainLadder, Array, Array]:
+    ladder = fit_ladder(call)
+    premium = call.by_origin("premium", ladder.triangle)
+    return ladder, premium, call.by_origin("loss_ratio", ladder.triangle, single=True)
+
+
+def _fit_cape_cod(call: Call) -> ExpectedLoss:
+    ladder = fit_ladder(call)
+    return cape_cod(ladder, call.by_origin("premium", ladder.triangle), **call.settings([_TREND, _DECAY]))
+
+
+BF = Method(
+    "BF",
+    family="Expected loss",
+    title="the Bornhuetter–Ferguson method",
+    fit=lambda call: bornhuetter_ferguson(*_inputs(call), **call.settings([_TREND])),
+    required=(TRIANGLE, PREMIUM, _LOSS_RATIO),
+    optional=(SELECTED, WEIGHTS),
+    options=(*LADDER_OPTIONS, _TREND),
+)
+BENKTANDER = Method(
+    "BENKTANDER",
+    family="Expected loss",
+    title="Benktander's method",
+    fit=lambda call: benktander(*_inputs(call), **call.settings([_TREND, _ITERATIONS])),
+    required=(TRIANGLE, PREMIUM, _LOSS_RATIO),
+    optional=(SELECTED, WEIGHTS),
+    options=(*LADDER_OPTIONS, _TREND, _ITERATIONS),
+)
+CAPECOD = Method(
+    "CAPECOD",
+    family="Expected loss",
+    title="the Cape Cod method",
+    fit=_fit_cape_cod,
+    required=(TRIANGLE, PREMIUM),
+    optional=(SELECTED, WEIGHTS),
+    options=(*LADDER_OPTIONS, _TREND, _DECAY),
+)

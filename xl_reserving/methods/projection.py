@@ -1,0 +1,82 @@
+"""Reserves that are sums of projected payments, and the checks that such methods share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserving.core.checks import Array, one_each
+from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.results import Reserves
+from xl_reserving.core.triangle import Mask, Triangle
+
+_MANY_TIMES = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Projection(Reserves):
+    """Reserves with their payments. A result far out of scale with the data says so in its notes."""
+
+    payments: Array
+    """Future movements by origin and age, 0 in the past. A tail adds ages."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "notes", (*self.notes, *self._doubts()))
+
+    def _doubts(self) -> list[str]:
+        triangle, doubts = self.triangle, []
+        so_far = self.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
+        size = np.abs(so_far).sum()
+        if abs(self.total) > _MANY_TIMES * size:
+            times = f"{abs(self.total) / size:,.0f} times the amount to date" if size else "backed by no amount to date"
+            doubts.append(f"Check the result: the reserve is {times}.")
+        below = (self.reserves < 0) & (so_far + self.reserves < -1e-9 * size)
+        if below.any():
+            doubts.append(f"Check the result: the ultimate of origin {origin_names(triangle, below)} is negative.")
+        return doubts
+
+    @property
+    def cash_flow(self) -> Array:
+        """Expected payments in each future period; they add up to the reserve."""
+        return self.triangle.cash_flow(self.payments)
+
+
+def origin_names(triangle: Triangle, origins: Mask) -> str:
+    return listed(triangle.origins[i] for i in np.flatnonzero(origins))
+
+
+def age_names(triangle: Triangle, ages: Mask) -> str:
+    return listed(triangle.ages[k] for k in np.flatnonzero(ages))
+
+
+def cell_names(triangle: Triangle, cells: Mask) -> str:
+    return listed((triangle.name(*cell) for cell in np.argwhere(cells).tolist()), 3)
+
+
+def refuse_cells(triangle: Triangle, cells: Mask, cause: str) -> None:
+    """Raise an error about the first of these cells, if there is one."""
+    if cells.any():
+        origin, age = np.argwhere(cells)[0]
+        raise triangle.error(origin, age, cause)
+
+
+def volumes(name: str, values: ArrayLike, triangle: Triangle, used: Mask | bool = True) -> Array:
+    """A premium, exposure or count for each origin. None of those ``used`` may be negative."""
+    result = one_each(name, values, triangle.shape[0]).copy()
+    negative = (result < 0) & used
+    if negative.any():
+        origins = origin_names(triangle, negative)
+        raise ReservingError(f"it is negative for origin {origins}. Correct it, or use CL, which needs none.", name)
+    if not result.any():
+        raise ReservingError("it is zero for every origin. Fill it in, or use CL, which needs none.", name)
+    return result
+
+
+def trend_levels(triangle: Triangle, trend: float) -> Array:
+    """Each origin's cost level against the newest one's, when costs grow by ``trend`` each origin period."""
+    if not -1 < trend < 1:
+        raise ReservingError(f"trend must be a fraction, such as 0.03 for 3%, not {trend:g}.")
+    return (1.0 + trend) ** (triangle.positions - triangle.positions[-1])
