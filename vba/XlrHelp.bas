@@ -1,0 +1,719 @@
+Attribute VB_Name = "XlrHelp"
+' Generated from the catalogue by: python -m xl_reserving.hosts.excel.wrappers vba
+Option Explicit
+Option Private Module
+
+Public Sub XlrDescribeAll()
+    Describe_ACTUAL_VS_EXPECTED
+    Describe_BACKTEST
+    Describe_BENKTANDER_RESERVE
+    Describe_BENKTANDER_TABLE
+    Describe_BERQUIST_INCURRED
+    Describe_BERQUIST_PAID
+    Describe_BF_RESERVE
+    Describe_BF_TABLE
+    Describe_BOOT_QUANTILE
+    Describe_BOOT_RESERVE
+    Describe_BOOT_RESIDUALS
+    Describe_BOOT_SE
+    Describe_BOOT_STATS
+    Describe_BOOT_TABLE
+    Describe_CAPECOD_RESERVE
+    Describe_CAPECOD_TABLE
+    Describe_CLARK_PARAMS
+    Describe_CLARK_QUANTILE
+    Describe_CLARK_RESERVE
+    Describe_CLARK_SE
+    Describe_CLARK_TABLE
+    Describe_CL_CASHFLOW
+    Describe_CL_FACTORS
+    Describe_CL_LINK_RATIOS
+    Describe_CL_PROJECT
+    Describe_CL_PV
+    Describe_CL_RESERVE
+    Describe_CL_TABLE
+    Describe_ELRF_PARAMS
+    Describe_ELRF_RESERVE
+    Describe_ELRF_TABLE
+    Describe_EXPOSURE_RATES
+    Describe_EXPOSURE_RESERVE
+    Describe_EXPOSURE_TABLE
+    Describe_GLM_PARAMS
+    Describe_GLM_QUANTILE
+    Describe_GLM_RESERVE
+    Describe_GLM_RESIDUALS
+    Describe_GLM_SE
+    Describe_GLM_TABLE
+    Describe_INFLATION_RESERVE
+    Describe_INFLATION_TABLE
+    Describe_MACK_CDR_SE
+    Describe_MACK_CDR_TABLE
+    Describe_MACK_PARAMS
+    Describe_MACK_QUANTILE
+    Describe_MACK_RESERVE
+    Describe_MACK_RESIDUALS
+    Describe_MACK_SE
+    Describe_MACK_TABLE
+    Describe_MACK_TESTS
+    Describe_MUNICH_PARAMS
+    Describe_MUNICH_RESERVE
+    Describe_MUNICH_TABLE
+    Describe_NORMALISED_RATES
+    Describe_NORMALISED_RESERVE
+    Describe_NORMALISED_TABLE
+    Describe_RESERVE_COMPARE
+    Describe_RESERVING_ERRORS
+    Describe_RISK_ADJUSTMENT
+    Describe_SEPARATION_PARAMS
+    Describe_SEPARATION_RESERVE
+    Describe_SEPARATION_TABLE
+    Describe_TRI_CHECK
+    Describe_TRI_CUMULATIVE
+    Describe_TRI_FROM_LIST
+    Describe_TRI_INCREMENTAL
+    Describe_TRI_LATEST
+End Sub
+
+Private Sub Describe_ACTUAL_VS_EXPECTED()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The latest diagonal against what the chain ladder expected a period before, by origin and in total."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "ACTUAL_VS_EXPECTED", "Reserving: Close", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_BACKTEST()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "Hides the last diagonals, refits each method, and shows its error on them and where the outcome fell" & " in its range."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BACKTEST", "Reserving: Tested ranges", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BENKTANDER_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The total reserve by Benktander's method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "The expected loss ratio, such as 0.65: one number, or one for each origin."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "BENKTANDER_RESERVE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_BENKTANDER_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The reserve of each origin by Benktander's method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "The expected loss ratio, such as 0.65: one number, or one for each origin."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "BENKTANDER_TABLE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_BERQUIST_INCURRED()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String, hint7 As String
+    summary = "The cumulative incurred triangle restated to the latest level of case reserves. pick=notes lists fal" & "lbacks."
+    hint1 = "The triangle of paid claims."
+    hint2 = "The triangle of paid claims plus case reserves."
+    hint3 = "The triangle of the numbers of claims reported."
+    hint4 = "The triangle of the numbers of claims closed."
+    hint5 = "Growth of the average open claim in each origin period, such as 0.05."
+    hint6 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint7 = "Optional. The final number of claims of each origin, instead of the chain ladder's."
+    XlrDescribe "BERQUIST_INCURRED", "Reserving: Berquist" & ChrW(8211) & "Sherman", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6, hint7)
+End Sub
+
+Private Sub Describe_BERQUIST_PAID()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The cumulative paid triangle restated to the latest speed of settlement. pick=notes lists its fallba" & "cks."
+    hint1 = "The triangle of paid claims."
+    hint2 = "The triangle of the numbers of claims reported."
+    hint3 = "The triangle of the numbers of claims closed."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. The final number of claims of each origin, instead of the chain ladder's."
+    XlrDescribe "BERQUIST_PAID", "Reserving: Berquist" & ChrW(8211) & "Sherman", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_BF_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The total reserve by the Bornhuetter" & ChrW(8211) & "Ferguson method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "The expected loss ratio, such as 0.65: one number, or one for each origin."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "BF_RESERVE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_BF_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The reserve of each origin by the Bornhuetter" & ChrW(8211) & "Ferguson method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "The expected loss ratio, such as 0.65: one number, or one for each origin."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "BF_TABLE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_BOOT_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve not exceeded with probability p, by the over-dispersed Poisson bootstrap."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_QUANTILE", "Reserving: Bootstrap", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_BOOT_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The total reserve by the over-dispersed Poisson bootstrap."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_RESERVE", "Reserving: Bootstrap", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BOOT_RESIDUALS()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The Pearson residuals that the bootstrap resamples, by origin and age, before scaling."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_RESIDUALS", "Reserving: Bootstrap", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BOOT_SE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The standard error of the reserve by the over-dispersed Poisson bootstrap."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_SE", "Reserving: Bootstrap", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BOOT_STATS()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The bootstrap's scale, its degenerate draws, and the Monte Carlo error of its reserve."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_STATS", "Reserving: Bootstrap", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BOOT_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The reserve of each origin by the over-dispersed Poisson bootstrap, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BOOT_TABLE", "Reserving: Bootstrap", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_CAPECOD_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The total reserve by the Cape Cod method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CAPECOD_RESERVE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_CAPECOD_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The reserve of each origin by the Cape Cod method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The earned premium of each origin."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CAPECOD_TABLE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_CLARK_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The curve's shape omega and scale theta, in months; any loss ratio; the dispersion and tail."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The earned premium of each origin, for the Cape Cod form. Without it, the LDF form."
+    XlrDescribe "CLARK_PARAMS", "Reserving: Clark", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CLARK_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve not exceeded with probability p, by Clark's growth curve."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. The earned premium of each origin, for the Cape Cod form. Without it, the LDF form."
+    XlrDescribe "CLARK_QUANTILE", "Reserving: Clark", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CLARK_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The total reserve by Clark's growth curve."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The earned premium of each origin, for the Cape Cod form. Without it, the LDF form."
+    XlrDescribe "CLARK_RESERVE", "Reserving: Clark", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CLARK_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The standard error of the reserve by Clark's growth curve."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The earned premium of each origin, for the Cape Cod form. Without it, the LDF form."
+    XlrDescribe "CLARK_SE", "Reserving: Clark", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CLARK_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve of each origin by Clark's growth curve, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The earned premium of each origin, for the Cape Cod form. Without it, the LDF form."
+    XlrDescribe "CLARK_TABLE", "Reserving: Clark", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CL_CASHFLOW()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The expected payments of each future development period, which add up to the reserve."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_CASHFLOW", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CL_FACTORS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The development factors, a column for each step and the tail: to the next age and to ultimate."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_FACTORS", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CL_LINK_RATIOS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Every link ratio, by origin and step. A step that starts from zero has none."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_LINK_RATIOS", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CL_PROJECT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The completed square of running totals. With a tail, a last column holds the ultimates."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_PROJECT", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CL_PV()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The present value of the chain ladder's payments."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The discount rate for each development period, or a curve whose last rate runs on."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_PV", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_CL_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The total reserve by the chain ladder."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_RESERVE", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CL_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve of each origin by the chain ladder, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "CL_TABLE", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_ELRF_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "Each step's intercept, trend and slope, with errors and p-values; its factor and sigma."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "ELRF_PARAMS", "Reserving: Link-ratio regression", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_ELRF_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The total reserve by link-ratio regression."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "ELRF_RESERVE", "Reserving: Link-ratio regression", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_ELRF_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The reserve of each origin by link-ratio regression, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "ELRF_TABLE", "Reserving: Link-ratio regression", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_EXPOSURE_RATES()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The movement at each age for a unit of exposure: as applied, and as averaged."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The premium, policies or other exposure of each origin; 1 if the triangle is already per unit."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "EXPOSURE_RATES", "Reserving: Exposure", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_EXPOSURE_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The total reserve by the exposure method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The premium, policies or other exposure of each origin; 1 if the triangle is already per unit."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "EXPOSURE_RESERVE", "Reserving: Exposure", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_EXPOSURE_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve of each origin by the exposure method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The premium, policies or other exposure of each origin; 1 if the triangle is already per unit."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "EXPOSURE_TABLE", "Reserving: Exposure", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_GLM_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The intercept and each origin's and age's effect, with standard errors, and the dispersion."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_PARAMS", "Reserving: GLM", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_GLM_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve not exceeded with probability p, by the GLM."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_QUANTILE", "Reserving: GLM", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_GLM_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The total reserve by the GLM."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_RESERVE", "Reserving: GLM", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_GLM_RESIDUALS()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The Pearson residuals over the root of the dispersion, by origin and age."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_RESIDUALS", "Reserving: GLM", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_GLM_SE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The standard error of the reserve by the GLM."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_SE", "Reserving: GLM", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_GLM_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The reserve of each origin by the GLM, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "GLM_TABLE", "Reserving: GLM", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_INFLATION_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The total reserve by the inflation-adjusted chain ladder."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The price level of each observed diagonal, oldest first."
+    hint3 = "Inflation in each future development period, or a range whose last rate runs on."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "INFLATION_RESERVE", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_INFLATION_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The reserve of each origin by the inflation-adjusted chain ladder, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The price level of each observed diagonal, oldest first."
+    hint3 = "Inflation in each future development period, or a range whose last rate runs on."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint6 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "INFLATION_TABLE", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_MACK_CDR_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The one-year error of the reserve, after Merz and W" & ChrW(252) & "thrich."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_CDR_SE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_CDR_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The one-year error of each origin, beside its error to run-off."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_CDR_TABLE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Each step's factor, its standard error and its sigma."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_PARAMS", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The reserve not exceeded with probability p, by Mack's method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_QUANTILE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_MACK_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The total reserve by Mack's method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_RESERVE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_RESIDUALS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "A row for each link ratio used, with the amount it starts from and its residual, to plot."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_RESIDUALS", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The standard error of the reserve by Mack's method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_SE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve of each origin by Mack's method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_TABLE", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MACK_TESTS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Tests of Mack's three assumptions, each with its interval and a verdict."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "MACK_TESTS", "Reserving: Mack", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_MUNICH_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "For paid and incurred: the factor and sigma from each age, the ratio's rho, and lambda."
+    hint1 = "The triangle of paid claims."
+    hint2 = "The triangle of paid claims plus case reserves."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "MUNICH_PARAMS", "Reserving: Munich chain ladder", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_MUNICH_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The total reserve by the Munich chain ladder."
+    hint1 = "The triangle of paid claims."
+    hint2 = "The triangle of paid claims plus case reserves."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "MUNICH_RESERVE", "Reserving: Munich chain ladder", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_MUNICH_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve of each origin by the Munich chain ladder, with a total and notes."
+    hint1 = "The triangle of paid claims."
+    hint2 = "The triangle of paid claims plus case reserves."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "MUNICH_TABLE", "Reserving: Munich chain ladder", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_NORMALISED_RATES()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The movement at each age over the first period's: as applied, and as averaged."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "NORMALISED_RATES", "Reserving: Exposure", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_NORMALISED_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The total reserve by normalising to the first period."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "NORMALISED_RESERVE", "Reserving: Exposure", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_NORMALISED_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The reserve of each origin by normalising to the first period, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "NORMALISED_TABLE", "Reserving: Exposure", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_RESERVE_COMPARE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Every method that needs only a triangle, side by side: reserve, error and quantiles. One that cannot" & " fit shows why."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    XlrDescribe "RESERVE_COMPARE", "Reserving: Close", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_RESERVING_ERRORS()
+    Dim summary As String
+    summary = "The latest failures of reserving formulas, newest first, with the function, the cell and the cause."
+    XlrDescribe "RESERVING_ERRORS", "Reserving: Errors", summary, Array()
+End Sub
+
+Private Sub Describe_RISK_ADJUSTMENT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "The reserve's quantile at the confidence level p, less its mean; by Mack's method unless method= say" & "s."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    hint6 = "Optional. Each origin's premium, for the methods that can use one."
+    XlrDescribe "RISK_ADJUSTMENT", "Reserving: Close", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
+Private Sub Describe_SEPARATION_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Each calendar period's cost of a claim and its inflation, beside each age's share."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The number of claims of each origin, or anything in proportion to it."
+    hint3 = "Inflation in each future development period, or a range whose last rate runs on."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "SEPARATION_PARAMS", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_SEPARATION_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The total reserve by Taylor's separation method."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The number of claims of each origin, or anything in proportion to it."
+    hint3 = "Inflation in each future development period, or a range whose last rate runs on."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "SEPARATION_RESERVE", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_SEPARATION_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve of each origin by Taylor's separation method, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The number of claims of each origin, or anything in proportion to it."
+    hint3 = "Inflation in each future development period, or a range whose last rate runs on."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "SEPARATION_TABLE", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_TRI_CHECK()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "How the range is read, and what is suspect: holes, falls and outlying ratios."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TRI_CHECK", "Reserving: Triangles", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_TRI_CUMULATIVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The running totals, labelled if the input is. For increments, set incremental=TRUE."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TRI_CUMULATIVE", "Reserving: Triangles", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_TRI_FROM_LIST()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "A labelled cumulative triangle from a listing of payments, at any grain and year end. Ages are in mo" & "nths."
+    hint1 = "A column with the date of each payment's claim."
+    hint2 = "A column with the date of each payment."
+    hint3 = "A column with the amount of each payment."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TRI_FROM_LIST", "Reserving: Triangles", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_TRI_INCREMENTAL()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The movement of each period, labelled if the input is."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TRI_INCREMENTAL", "Reserving: Triangles", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_TRI_LATEST()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The latest diagonal as a bare column, in the order of the triangle's rows."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TRI_LATEST", "Reserving: Triangles", summary, Array(hint1, hint2)
+End Sub

@@ -1,0 +1,12 @@
+"""The process that xlwings' DLL starts for Excel. Its argument is the COM class id to serve."""
+
+import os
+import sys
+
+if __name__ == "__main__":
+    # Excel hands down its current folder, often a workbook's: load no DLL from there, and do not lock it.
+    os.chdir(sys.prefix)
+
+    import xlwings
+
+    xlwings.serve(sys.argv[1])
