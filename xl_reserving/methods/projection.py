@@ -12,7 +12,7 @@ from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import Reserves
 from xl_reserving.core.triangle import Mask, Triangle
 
-_MANY_TIMES = 5
+_MANY_TIMES = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,7 +24,7 @@ class Projection(Reserves):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "notes", (*self.notes, *self._doubts()))
+        object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *self._doubts()])))
 
     def _doubts(self) -> list[str]:
         triangle, doubts = self.triangle, []
@@ -80,3 +80,17 @@ def trend_levels(triangle: Triangle, trend: float) -> Array:
     if not -1 < trend < 1:
         raise ReservingError(f"trend must be a fraction, such as 0.03 for 3%, not {trend:g}.")
     return (1.0 + trend) ** (triangle.positions - triangle.positions[-1])
+
+
+def require_same_cells(**triangles: Triangle) -> None:
+    """Require triangles of the same origins, ages and valuation. Origins without labels match any."""
+    (first_name, first), *others = triangles.items()
+    numbered = tuple(range(1, first.shape[0] + 1))
+    for name, other in others:
+        if other.shape != first.shape:
+            sizes = [f"{rows} origins by {ages} ages" for rows, ages in (other.shape, first.shape)]
+            raise ReservingError(f"it has {sizes[0]}, but {first_name} has {sizes[1]}.", name)
+        if other.origins != first.origins and numbered not in (first.origins, other.origins):
+            theirs, ours = next(pair for pair in zip(other.origins, first.origins, strict=True) if pair[0] != pair[1])
+            raise ReservingError(f"it has origin {theirs} where {first_name} has {ours}.", name)
+        refuse_cells(other, other.future != first.future, f"{name} and {first_name} end on different diagonals.")
