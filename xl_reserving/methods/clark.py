@@ -1,0 +1,236 @@
+"""Clark's LDF and Cape Cod methods (2003): a growth curve in place of development factors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserving.core.checks import Array, check_choice, check_number
+from xl_reserving.core.distributions import SHAPES
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.results import Column, StochasticReserves, ratio
+from xl_reserving.core.triangle import Integers, Triangle
+from xl_reserving.methods.growth_curves import GROWTH_CURVES, GrowthCurve, Likelihood, fit_curve
+from xl_reserving.methods.projection import Projection, origin_names, volumes
+from xl_reserving.methods.tails import DEFAULT_TAIL_PERIODS
+
+_LONGEST_UNCUT_TAIL = 2
+_NOTABLE_TAIL = 0.1
+_WIDEST_ERROR = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Clark(Projection, StochasticReserves):
+    curve: GrowthCurve
+    omega_error: float
+    theta_error: float
+    loss_ratio: float | None
+    """Of the Cape Cod form, at the end of the curve even if ``max_age`` cuts it."""
+    loss_ratio_error: float | None
+    dispersion: float
+    """``σ²``: a movement's variance over its mean."""
+    degrees_of_freedom: int
+    tail: float
+    """The curve's factor from the last age to ``max_age``."""
+    developed: Array
+    process_errors: Array
+    parameter_errors: Array
+    total_process_error: float
+    total_parameter_error: float
+
+    def columns(self) -> list[Column]:
+        return [
+            *super().columns(),
+            ("Process SE", self.process_errors, self.total_process_error),
+            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
+            ("Developed", self.developed, np.nan),
+        ]
+
+
+@dataclass(frozen=True)
+class _Movements:
+    """The observed movements, each from one of ``months`` to another."""
+
+    months: Array
+    origins: Integers
+    ages: Integers
+    starts: Integers
+    ends: Integers
+    amounts: Array
+
+
+def clark(
+    triangle: Triangle,
+    premium: ArrayLike | None = None,
+    *,
+    curve: str = "loglogistic",
+    max_age: float | None = None,
+    distribution: str = "lognormal",
+) -> Clark:
+    """Fit a growth curve with an ultimate for each origin or, given premium, with one loss ratio.
+
+    Args:
+        max_age: the age in months at which development ends. By default the curve runs to its end.
+    """
+    check_choice("curve", curve, GROWTH_CURVES)
+    check_choice("distribution", distribution, SHAPES)
+    if max_age is not None:
+        check_number("max_age, in months,", max_age, at_least=float(triangle.age_months[-1]))
+    notes: list[str] = []
+    loadings = _loadings(triangle, premium, notes)
+    data = _movements(triangle, loadings.any(axis=1))
+    freedom = data.amounts.size - loadings.shape[1] - 2
+    if freedom < 1:
+        raise ReservingError(
+            f"Clark's method has {loadings.shape[1] + 2} parameters here, and only {data.amounts.size} movements "
+            "to fit them to. Use CL."
+        )
+    likelihood = _likelihood(data, loadings)
+    fitted, information = fit_curve(likelihood, curve, triangle.period_months * triangle.step)
+    growth = fitted.at(data.months)
+    reached = likelihood.spans @ growth.values
+    levels = likelihood.totals / reached
+    # Each level is its total over the curve's share so far, so it moves against the curve.
+    level_slopes = -(likelihood.spans @ growth.gradients) / reached[:, None]
+    edges = np.maximum(_future_ages(triangle, max_age), _latest_ages(triangle)[:, None])
+    now, end = fitted.at(_latest_ages(triangle)), fitted.at(edges[:1, -1])
+    tail = _tail(triangle, fitted, 1 + float(end.values[0]), max_age)
+    ultimates = loadings @ levels
+    shares = fitted.at(edges.ravel()).values.reshape(edges.shape)
+    payments = ultimates[:, None] * np.diff(shares, axis=1, prepend=now.values[:, None])
+    by_level = loadings * levels * (end.values - now.values)[:, None]
+    slopes = ultimates[:, None] * (end.gradients - now.gradients) + by_level @ level_slopes
+    dispersion = _dispersion(triangle, data, ultimates, growth.values, notes) / freedom
+    covariance = dispersion * np.linalg.inv(information)
+
+    def parameter_variance(amounts: Array, gradients: Array) -> Array:
+        return dispersion * (amounts**2 @ (1 / likelihood.totals)) + ((gradients @ covariance) * gradients).sum(axis=-1)
+
+    reserves = payments.sum(axis=1)
+    process, parameter = dispersion * reserves, parameter_variance(by_level, slopes)
+    total_parameter = float(parameter_variance(by_level.sum(axis=0), slopes.sum(axis=0)))
+    beyond = payments[:, triangle.shape[1] :].sum()
+    if beyond > _NOTABLE_TAIL * reserves.sum():
+        notes.append(f"{beyond / reserves.sum():.0%} of the reserve lies past the last age; max_age limits that.")
+    return Clark(
+        triangle=triangle,
+        reserves=reserves,
+        payments=payments,
+        notes=tuple(notes),
+        errors=np.sqrt(process + parameter),
+        total_error=math.sqrt(process.sum() + total_parameter),
+        shape=distribution,
+        curve=fitted,
+        omega_error=fitted.omega * math.sqrt(covariance[0, 0]),
+        theta_error=fitted.theta * math.sqrt(covariance[1, 1]),
+        loss_ratio=None if premium is None else float(levels[0]),
+        loss_ratio_error=None if premium is None else math.sqrt(parameter_variance(levels, levels @ level_slopes)),
+        dispersion=dispersion,
+        degrees_of_freedom=freedom,
+        tail=tail,
+        developed=(1 + now.values) / (1 + end.values),
+        process_errors=np.sqrt(process),
+        parameter_errors=np.sqrt(parameter),
+        total_process_error=math.sqrt(process.sum()),
+        total_parameter_error=math.sqrt(total_parameter),
+    )
+
+
+def _loadings(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> Array:
+    """A row for each origin: times the levels, its ultimate. An origin whose row is zero is not fitted."""
+    so_far = triangle.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
+    if triangle.last_share < 1:
+        notes.append("The latest diagonal is taken at its own ages, and the newest origin as a whole period.")
+    if premium is not None:
+        amounts = volumes("premium", premium, triangle)
+        if not amounts.all():
+            notes.append(f"Origin {origin_names(triangle, amounts == 0)} has no premium: no weight and no reserve.")
+        loadings = amounts[:, None]
+    else:
+        if (so_far < 0).any():
+            origin = int((so_far < 0).argmax())
+            cause = "the total is negative, so no growth curve leads to it. Give premium, or use CL."
+            raise triangle.error(origin, triangle.last[origin], cause)
+        if not so_far.all():
+            notes.append(f"Nothing is projected from the zero of origin {origin_names(triangle, so_far == 0)}.")
+        loadings = np.eye(so_far.size)[:, so_far > 0]
+    if not so_far[loadings.any(axis=1)].sum() > 0:
+        raise ReservingError("The amounts sum to zero or less, so there is no growth to fit a curve to. Use BF or CL.")
+    return loadings
+
+
+def _cell_ages(triangle: Triangle) -> Array:
+    """Each cell's age in months, which on a short latest diagonal is less than its column's."""
+    short = (triangle.calendar == triangle.valuation) * (1 - triangle.last_share)
+    return triangle.age_months - short * min(triangle.period_months, triangle.first_age_months)
+
+
+def _latest_ages(triangle: Triangle) -> Array:
+    return _cell_ages(triangle)[np.arange(triangle.shape[0]), triangle.last]
+
+
+def _future_ages(triangle: Triangle, max_age: float | None) -> Array:
+    """The triangle's ages, then the tail's, of which the last takes all that is left."""
+    ages, end = triangle.age_months, math.inf if max_age is None else max_age
+    periods = math.ceil(min((end - ages[-1]) / triangle.period_months, DEFAULT_TAIL_PERIODS * triangle.step))
+    tail = ages[-1] + triangle.period_months * np.arange(1, periods + 1)
+    tail[-1:] = end
+    return np.append(ages, tail)
+
+
+def _movements(triangle: Triangle, fitted: Array) -> _Movements:
+    """A running total after blanks is one movement, over all their ages."""
+    origins, ages = np.nonzero(triangle.observed & fitted[:, None])
+    if triangle.has_totals:
+        first = np.diff(origins, prepend=-1) > 0
+        totals = triangle.to_date[origins, ages]
+        earlier, amounts = np.where(first, -1, np.roll(ages, 1)), totals - np.where(first, 0.0, np.roll(totals, 1))
+    else:
+        earlier, amounts = ages - 1, triangle.movements[origins, ages]
+    bounds = np.append(np.where(earlier < 0, 0.0, triangle.age_months[earlier]), _cell_ages(triangle)[origins, ages])
+    months, places = np.unique(bounds, return_inverse=True)
+    return _Movements(months, origins, ages, places[: ages.size], places[ages.size :], amounts)
+
+
+def _likelihood(data: _Movements, loadings: Array) -> Likelihood:
+    count, rows = data.months.size, loadings.shape[0]
+    pairs, places = np.unique(data.starts * count + data.ends, return_inverse=True)
+    amounts = np.bincount(places, data.amounts).astype(float)
+    ends, starts = (np.bincount(data.origins * count + at, minlength=rows * count) for at in (data.ends, data.starts))
+    moved = pairs[amounts != 0]
+    return Likelihood(
+        months=data.months,
+        starts=moved // count,
+        ends=moved % count,
+        amounts=amounts[amounts != 0],
+        spans=loadings.T @ (ends - starts).reshape(rows, count),
+        totals=np.bincount(data.origins, data.amounts, minlength=rows) @ (loadings > 0),
+    )
+
+
+def _tail(triangle: Triangle, curve: GrowthCurve, final_share: float, max_age: float | None) -> float:
+    tail = final_share / (1 + float(curve.at(triangle.age_months[-1:]).values[0]))
+    if max_age is None and tail > _LONGEST_UNCUT_TAIL:
+        raise ReservingError(
+            f"The {curve.name} curve has reached only {1 / tail:.0%} by the last age, so the data say little of its "
+            "end. Cut it with max_age, in months, or use CL."
+        )
+    return tail
+
+
+def _dispersion(triangle: Triangle, data: _Movements, ultimates: Array, shares: Array, notes: list[str]) -> float:
+    """Pearson's statistic."""
+    means = ultimates[data.origins] * (shares[data.ends] - shares[data.starts])
+    with np.errstate(over="ignore"):
+        squares = np.where(data.amounts == 0, means, ratio((data.amounts - means) ** 2, means))
+    worst = int(squares.argmax())
+    origin, age, total = data.origins[worst], data.ages[worst], float(squares.sum())
+    if not total <= _WIDEST_ERROR**2 * np.abs(data.amounts).sum() * squares.size:
+        cause = "there is a movement where the curve allows almost none. Try the other curve, or use MACK."
+        raise triangle.error(origin, age, cause)
+    if squares[worst] > total / 2 > 1e-12 * np.abs(data.amounts).sum() and squares.size > 10:
+        notes.append(f"Check the error: most of it comes from the misfit at {triangle.name(origin, age)}.")
+    return total
