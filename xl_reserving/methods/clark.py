@@ -12,9 +12,9 @@ from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.distributions import SHAPES
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.results import Column, StochasticReserves, ratio
-from xl_reserving.core.triangle import Integers, Triangle
+from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.methods.growth_curves import GROWTH_CURVES, GrowthCurve, Likelihood, fit_curve
-from xl_reserving.methods.projection import Projection, origin_names, volumes
+from xl_reserving.methods.projection import Projection, amounts_so_far, origin_names, volumes
 from xl_reserving.methods.tails import DEFAULT_TAIL_PERIODS
 
 _LONGEST_UNCUT_TAIL = 2
@@ -62,6 +62,27 @@ class _Movements:
     amounts: Array
 
 
+@dataclass(frozen=True)
+class _Fit:
+    """The curve and the levels: each origin's ultimate, or the one loss ratio."""
+
+    curve: GrowthCurve
+    loadings: Array
+    levels: Array
+    totals: Array
+    """The amount to date behind each level."""
+    slopes: Array
+    """How the logarithm of each level moves with the curve's parameters, as it must still meet its total."""
+    covariance: Array
+    dispersion: float
+    freedom: int
+
+    def variance(self, by_level: Array, by_curve: Array) -> Array:
+        """The parameter variance of figures with these derivatives in the logarithms of the parameters."""
+        slopes = by_curve + by_level @ self.slopes
+        return self.dispersion * (by_level**2 @ (1 / self.totals)) + ((slopes @ self.covariance) * slopes).sum(axis=-1)
+
+
 def clark(
     triangle: Triangle,
     premium: ArrayLike | None = None,
@@ -78,43 +99,21 @@ def clark(
     check_choice("curve", curve, GROWTH_CURVES)
     check_choice("distribution", distribution, SHAPES)
     if max_age is not None:
-        check_number("max_age, in months,", max_age, at_least=float(triangle.age_months[-1]))
+        check_number("max_age in months", max_age, at_least=float(triangle.age_months[-1]))
     notes: list[str] = []
-    loadings = _loadings(triangle, premium, notes)
-    data = _movements(triangle, loadings.any(axis=1))
-    freedom = data.amounts.size - loadings.shape[1] - 2
-    if freedom < 1:
-        raise ReservingError(
-            f"Clark's method has {loadings.shape[1] + 2} parameters here, and only {data.amounts.size} movements "
-            "to fit them to. Use CL."
-        )
-    likelihood = _likelihood(data, loadings)
-    fitted, information = fit_curve(likelihood, curve, triangle.period_months * triangle.step)
-    growth = fitted.at(data.months)
-    reached = likelihood.spans @ growth.values
-    levels = likelihood.totals / reached
-    # Each level is its total over the curve's share so far, so it moves against the curve.
-    level_slopes = -(likelihood.spans @ growth.gradients) / reached[:, None]
-    edges = np.maximum(_future_ages(triangle, max_age), _latest_ages(triangle)[:, None])
-    now, end = fitted.at(_latest_ages(triangle)), fitted.at(edges[:1, -1])
-    tail = _tail(triangle, fitted, 1 + float(end.values[0]), max_age)
-    ultimates = loadings @ levels
-    shares = fitted.at(edges.ravel()).values.reshape(edges.shape)
+    fit = _fit(triangle, _loadings(triangle, premium, notes), curve, notes)
+    ages, latest = _future_ages(triangle, max_age), _latest_ages(triangle)
+    now, ahead = fit.curve.at(latest), fit.curve.at(ages)
+    final, ultimates = ahead.values[-1], fit.loadings @ fit.levels
+    shares = np.where(ages > latest[:, None], ahead.values, now.values[:, None])
     payments = ultimates[:, None] * np.diff(shares, axis=1, prepend=now.values[:, None])
-    by_level = loadings * levels * (end.values - now.values)[:, None]
-    slopes = ultimates[:, None] * (end.gradients - now.gradients) + by_level @ level_slopes
-    dispersion = _dispersion(triangle, data, ultimates, growth.values, notes) / freedom
-    covariance = dispersion * np.linalg.inv(information)
-
-    def parameter_variance(amounts: Array, gradients: Array) -> Array:
-        return dispersion * (amounts**2 @ (1 / likelihood.totals)) + ((gradients @ covariance) * gradients).sum(axis=-1)
-
     reserves = payments.sum(axis=1)
-    process, parameter = dispersion * reserves, parameter_variance(by_level, slopes)
-    total_parameter = float(parameter_variance(by_level.sum(axis=0), slopes.sum(axis=0)))
-    beyond = payments[:, triangle.shape[1] :].sum()
-    if beyond > _NOTABLE_TAIL * reserves.sum():
-        notes.append(f"{beyond / reserves.sum():.0%} of the reserve lies past the last age; max_age limits that.")
+    tail = float((1 + final) / (1 + ahead.values[triangle.shape[1] - 1]))
+    notes += _check_tail(curve, tail, max_age, payments[:, triangle.shape[1] :].sum(), reserves.sum())
+    by_level = fit.loadings * fit.levels * (final - now.values)[:, None]
+    by_curve = ultimates[:, None] * (ahead.gradients[-1] - now.gradients)
+    process, parameter = fit.dispersion * reserves, fit.variance(by_level, by_curve)
+    total_parameter = float(fit.variance(by_level.sum(axis=0), by_curve.sum(axis=0)))
     return Clark(
         triangle=triangle,
         reserves=reserves,
@@ -123,15 +122,15 @@ def clark(
         errors=np.sqrt(process + parameter),
         total_error=math.sqrt(process.sum() + total_parameter),
         shape=distribution,
-        curve=fitted,
-        omega_error=fitted.omega * math.sqrt(covariance[0, 0]),
-        theta_error=fitted.theta * math.sqrt(covariance[1, 1]),
-        loss_ratio=None if premium is None else float(levels[0]),
-        loss_ratio_error=None if premium is None else math.sqrt(parameter_variance(levels, levels @ level_slopes)),
-        dispersion=dispersion,
-        degrees_of_freedom=freedom,
+        curve=fit.curve,
+        omega_error=fit.curve.omega * math.sqrt(fit.covariance[0, 0]),
+        theta_error=fit.curve.theta * math.sqrt(fit.covariance[1, 1]),
+        loss_ratio=None if premium is None else float(fit.levels[0]),
+        loss_ratio_error=None if premium is None else math.sqrt(fit.variance(fit.levels, np.zeros(2))),
+        dispersion=fit.dispersion,
+        degrees_of_freedom=fit.freedom,
         tail=tail,
-        developed=(1 + now.values) / (1 + end.values),
+        developed=(1 + now.values) / (1 + final),
         process_errors=np.sqrt(process),
         parameter_errors=np.sqrt(parameter),
         total_process_error=math.sqrt(process.sum()),
@@ -139,9 +138,28 @@ def clark(
     )
 
 
+def _fit(triangle: Triangle, loadings: Array, name: str, notes: list[str]) -> _Fit:
+    data = _movements(triangle, loadings.sum(axis=1) > 0)
+    freedom = data.amounts.size - loadings.shape[1] - 2
+    if freedom < 1:
+        raise ReservingError(
+            f"Clark's method has {loadings.shape[1] + 2} parameters here, and only {data.amounts.size} movements "
+            "to fit them to. Use CL."
+        )
+    likelihood = _likelihood(data, loadings)
+    curve, information = fit_curve(likelihood, name, triangle.period_months * triangle.step)
+    growth = curve.at(data.months)
+    reached = likelihood.spans @ growth.values
+    levels = likelihood.totals / reached
+    dispersion = _pearson(triangle, data, loadings @ levels, growth.values, notes) / freedom
+    slopes = -(likelihood.spans @ growth.gradients) / reached[:, None]
+    covariance = dispersion * np.linalg.inv(information)
+    return _Fit(curve, loadings, levels, likelihood.totals, slopes, covariance, dispersion, freedom)
+
+
 def _loadings(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> Array:
     """A row for each origin: times the levels, its ultimate. An origin whose row is zero is not fitted."""
-    so_far = triangle.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
+    so_far = amounts_so_far(triangle)
     if triangle.last_share < 1:
         notes.append("The latest diagonal is taken at its own ages, and the newest origin as a whole period.")
     if premium is not None:
@@ -181,7 +199,7 @@ def _future_ages(triangle: Triangle, max_age: float | None) -> Array:
     return np.append(ages, tail)
 
 
-def _movements(triangle: Triangle, fitted: Array) -> _Movements:
+def _movements(triangle: Triangle, fitted: Mask) -> _Movements:
     """A running total after blanks is one movement, over all their ages."""
     origins, ages = np.nonzero(triangle.observed & fitted[:, None])
     if triangle.has_totals:
@@ -207,22 +225,22 @@ def _likelihood(data: _Movements, loadings: Array) -> Likelihood:
         ends=moved % count,
         amounts=amounts[amounts != 0],
         spans=loadings.T @ (ends - starts).reshape(rows, count),
-        totals=np.bincount(data.origins, data.amounts, minlength=rows) @ (loadings > 0),
+        totals=np.bincount(data.origins, data.amounts, minlength=rows).astype(float) @ (loadings > 0),
     )
 
 
-def _tail(triangle: Triangle, curve: GrowthCurve, final_share: float, max_age: float | None) -> float:
-    tail = final_share / (1 + float(curve.at(triangle.age_months[-1:]).values[0]))
+def _check_tail(curve: str, tail: float, max_age: float | None, beyond: float, reserve: float) -> list[str]:
     if max_age is None and tail > _LONGEST_UNCUT_TAIL:
         raise ReservingError(
-            f"The {curve.name} curve has reached only {1 / tail:.0%} by the last age, so the data say little of its "
+            f"The {curve} curve has reached only {1 / tail:.0%} by the last age, so the data say little of its "
             "end. Cut it with max_age, in months, or use CL."
         )
-    return tail
+    if beyond <= _NOTABLE_TAIL * reserve:
+        return []
+    return [f"Check the tail: {beyond / reserve:.0%} of the reserve lies past the last age. max_age limits that."]
 
 
-def _dispersion(triangle: Triangle, data: _Movements, ultimates: Array, shares: Array, notes: list[str]) -> float:
-    """Pearson's statistic."""
+def _pearson(triangle: Triangle, data: _Movements, ultimates: Array, shares: Array, notes: list[str]) -> float:
     means = ultimates[data.origins] * (shares[data.ends] - shares[data.starts])
     with np.errstate(over="ignore"):
         squares = np.where(data.amounts == 0, means, ratio((data.amounts - means) ** 2, means))

@@ -22,7 +22,7 @@ _FAR_OUTSIDE = 10
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LinkRegression(Projection):
-    """Each step's movement is ``intercept + trend · origin number + slope · C``, with variance ``sigma² · |C|^delta``."""
+    """A movement is ``intercept + trend · origin number + slope · C``, with variance ``sigma² · |C|^delta``."""
 
     estimates: Array
     """A row for each step and a column for each of ``TERMS``; NaN for a term that is not in the model."""

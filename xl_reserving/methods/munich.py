@@ -88,6 +88,8 @@ def munich(
     if last_sigma is not None:
         check_number("last_sigma", last_sigma, at_least=0)
     notes = [f"Incurred: {note}" for note in incurred.notes if note not in paid.notes]
+    if paid.latest.sum() > incurred.latest.sum():
+        notes.append("Check the data: more is paid than incurred. Of the two triangles, paid comes first.")
     paid_side = _side("Paid", paid, incurred, sigma, last_sigma, notes)
     incurred_side = _side("Incurred", incurred, paid, sigma, last_sigma, notes)
     payments, ultimates = _project(paid, incurred, paid_side, incurred_side)

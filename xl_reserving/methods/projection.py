@@ -28,7 +28,7 @@ class Projection(Reserves):
 
     def _doubts(self) -> list[str]:
         triangle, doubts = self.triangle, []
-        so_far = self.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
+        so_far = amounts_so_far(triangle)
         size = np.abs(so_far).sum()
         if abs(self.total) > _MANY_TIMES * size:
             times = f"{abs(self.total) / size:,.0f} times the amount to date" if size else "backed by no amount to date"
@@ -42,6 +42,11 @@ class Projection(Reserves):
     def cash_flow(self) -> Array:
         """Expected payments in each future period; they add up to the reserve."""
         return self.triangle.cash_flow(self.payments)
+
+
+def amounts_so_far(triangle: Triangle) -> Array:
+    """The latest amounts or, where a blank increment hides them, the sums of the known movements."""
+    return triangle.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
 
 
 def origin_names(triangle: Triangle, origins: Mask) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, period_rates
-from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import Column
 from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.inflation import future_prices
@@ -53,9 +53,7 @@ def separation(triangle: Triangle, claim_counts: ArrayLike, future_rate: ArrayLi
         raise ReservingError(
             "The latest diagonal gives no positive cost of a claim to carry forward. Use EXPOSURE or CL."
         )
-    usual = np.nanmean(costs[-4:-1]) if np.isfinite(costs[-4:-1]).any() else costs[-1]
-    if not usual / _OUT_OF_LINE <= costs[-1] <= usual * _OUT_OF_LINE:
-        notes.append(f"Check the result: it rests on the latest cost, {costs[-1]:.4g}, after about {usual:.4g}.")
+    notes += _cost_notes(costs)
     payments = np.where(triangle.future, np.outer(counts, shares) * costs[-1] * prices, 0.0)
     return Separation(
         triangle=triangle,
@@ -66,6 +64,15 @@ def separation(triangle: Triangle, claim_counts: ArrayLike, future_rate: ArrayLi
         shares=shares,
         costs=costs,
     )
+
+
+def _cost_notes(costs: Array) -> list[str]:
+    notes, before = [], costs[np.isfinite(costs)][-4:-1]
+    if before.size and not before.mean() / _OUT_OF_LINE <= costs[-1] <= before.mean() * _OUT_OF_LINE:
+        notes.append(f"Check the result: it rests on the latest cost, {costs[-1]:.4g}, after {before.mean():.4g}.")
+    if (costs < 0).any():
+        notes.append(f"The cost of a claim is negative in calendar period {listed(np.flatnonzero(costs < 0) + 1)}.")
+    return notes
 
 
 def _by_calendar(triangle: Triangle, counts: Array, notes: list[str]) -> tuple[Array, Mask]:
@@ -140,7 +147,7 @@ def _linked(known: Mask, period: int) -> tuple[Mask, Mask]:
     """The ages and calendar periods that known cells connect with ``period``."""
     ages = known[period]
     while True:
-        periods = known[:, ages].any(axis=1)
+        periods = known[:, ages].sum(axis=1) > 0
         reached = known[periods].any(axis=0)
         if (reached == ages).all():
             return ages, periods
