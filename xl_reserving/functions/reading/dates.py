@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from xl_reserving.core.errors import ReservingError
@@ -57,6 +57,10 @@ class Period(NamedTuple):
     def last_day(self) -> int:
         return self.day or days_in(self.last_month)
 
+    def in_year_ending(self, year_end: int) -> Period:
+        """Years, halves and quarters as those of a financial year, which is named after the year it ends in."""
+        return self._replace(month=self.month + year_end - 12) if self.months > 1 else self
+
     @property
     def label(self) -> int | str:
         year, month = divmod(self.month, 12)
@@ -98,20 +102,33 @@ def parse_periods(cells: Sequence[Cell], order: str | None = None) -> list[Perio
     if whole is not None:
         return whole
     options = [candidates(cell) for cell in cells]
-    if order is None:
-        order = next((next(iter(found)) for found in options if len(found) == 1 and "any" not in found), None)
+    order = order or evident_order(options)
     periods = []
     for index, (cell, found) in enumerate(zip(cells, options, strict=True)):
         period = found.get("any") or found.get(order or "")
         if period is None and order is None and len(set(found.values())) == 1:
             period = found["day_first"]
         if period is None:
-            raise ReservingError(_why_not(cell, found, order), "dates", (index, 0))
+            raise ReservingError(why_not(cell, found, order), "dates", (index, 0))
         periods.append(period)
     return periods
 
 
-def _why_not(cell: Cell, found: dict[str, Period], order: str | None) -> str:
+def evident_order(options: Iterable[dict[str, Period]]) -> str | None:
+    """The order of the first date that can be read in only one."""
+    return next((next(iter(found)) for found in options if len(found) == 1 and "any" not in found), None)
+
+
+def without_time(cell: Cell) -> Cell:
+    """The cell less any time of day, so that a listing's timestamps share their day's reading."""
+    if isinstance(cell, datetime.datetime):
+        return cell.date()
+    if isinstance(cell, str):
+        return _TIME.sub("", cell.strip().lower()) if ":" in cell else cell
+    return int(cell) if isinstance(cell, float) and _SERIALS.start <= cell < _SERIALS.stop else cell
+
+
+def why_not(cell: Cell, found: dict[str, Period], order: str | None) -> str:
     text = "a blank" if cell is None else f"'{shortened(cell)}'"
     if not found:
         return f"{text} is not a date or a period such as 2024, 2024Q1 or 2024-03-31."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.functions.cells import Cell, CellError
@@ -24,6 +25,7 @@ _FORMS = {
 }
 _NOT_DIGIT = re.compile(r"\D")
 _FEWEST_GROUPED = 3
+_ENOUGH_EVIDENCE = 2_000
 
 
 def readings(text: str) -> dict[str, float]:
@@ -60,7 +62,10 @@ def detect_decimal(texts: Iterable[str], given: str | None = None, usual: str | 
         return _MARKS[given]
     votes = {".": 0, ",": 0}
     open_marks, small, large = [], False, False
-    for text in texts:
+    # A sample settles it: a later text that disagrees is refused when it is read.
+    every = list(texts)
+    marked = islice((text for text in every if "." in text or "," in text), _ENOUGH_EVIDENCE)
+    for text in (*marked, *islice((text for text in every if text.isdigit()), _ENOUGH_EVIDENCE)):
         values = readings(text)
         if len(values) == 1:
             votes[next(iter(values))] += 1

@@ -14,7 +14,8 @@ from xl_reserving.core.triangle import Label, Mask, Source, Triangle
 from xl_reserving.functions.cells import as_cells
 from xl_reserving.functions.reading import shape
 from xl_reserving.functions.reading.ages import Ages, read_ages
-from xl_reserving.functions.reading.labels import Origins, read_origins
+from xl_reserving.functions.reading.dates import candidates
+from xl_reserving.functions.reading.labels import Origins, look_like_periods, read_origins
 from xl_reserving.functions.reading.layout import Layout, find_layout
 from xl_reserving.functions.reading.numbers import DASHES, detect_decimal, parse_number
 from xl_reserving.functions.reading.valuations import origin_start, schedule
@@ -95,6 +96,7 @@ def read_triangle(
         source=source,
     )
     _refuse_dashes(triangle, block)
+    _refuse_long_table(triangle, source)
     if incremental is None:
         _refuse_if_not_cumulative(triangle)
     return triangle
@@ -162,7 +164,7 @@ def _align_by_date(layout: Layout, ages: Ages, origins: Origins, block: _Block) 
     if not origins.periods or not origins.months:
         raise layout.error(row, ages.columns[0], "the columns are dates, so the origins must be dates too.")
     try:
-        timing = schedule(valuations, origins.months)
+        timing = schedule([valuation.last_month for valuation in valuations], origins.months)
     except ReservingError as error:
         raise layout.error(row, ages.columns[0], error.cause) from None
     starts = [origin_start(period, origins.months) for period in origins.periods]
@@ -241,6 +243,20 @@ def _refuse_dashes(triangle: Triangle, block: _Block) -> None:
     if inside.any():
         origin, age = np.argwhere(inside)[0]
         raise triangle.error(origin, age, "the dash could mean zero or unknown. Enter 0, or clear the cell.")
+
+
+def _refuse_long_table(triangle: Triangle, source: Source) -> None:
+    """A table with a row for each cell would pass for a square with nothing left to pay."""
+    if source.origin_labels or triangle.future.any() or triangle.shape[0] <= triangle.shape[1]:
+        return
+    for column in triangle.to_date.T.tolist() if triangle.has_totals else []:
+        if len(set(column)) < len(column) and all(map(candidates, column)) and look_like_periods(list(set(column))):
+            raise ReservingError(
+                "this looks like a long table with a row for each cell, not a triangle. In a formula, use "
+                "TRI_FROM_LIST; in a file, head the columns origin, development and amount.",
+                source.argument,
+                source.position(0, 0),
+            )
 
 
 def _refuse_if_not_cumulative(triangle: Triangle) -> None:

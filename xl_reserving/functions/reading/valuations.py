@@ -28,13 +28,11 @@ class Schedule:
         return (self.ends[0] - origin_start) % self.period_months + 1
 
 
-def schedule(valuations: Sequence[Period], longest: int = 12) -> Schedule:
-    """The rhythm of distinct valuations in ascending order. ``longest`` is the length of an origin."""
-    months = [valuation.last_month for valuation in valuations]
+def schedule(months: Sequence[int], longest: int) -> Schedule:
+    """The rhythm of valuations at the ends of these months, in ascending order. ``longest`` is an origin's length."""
     gaps = [b - a for a, b in pairwise(months)]
     if 0 in gaps:
-        twice = valuations[gaps.index(0) + 1]
-        raise ReservingError(f"there are two valuations in the month of {twice.label}.")
+        raise ReservingError(f"there are two valuations in {Period(months[gaps.index(0)], 0, 1).label}.")
     regular = math.gcd(longest, *gaps[:-1])
     if len(gaps) > 1 and gaps[-1] < regular:
         return Schedule(regular, gaps[-1] / regular, (*months[:-1], months[-2] + regular))
