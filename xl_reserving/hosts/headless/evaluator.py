@@ -1,0 +1,147 @@
+"""The value of one formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from xl_reserving.functions import CATALOGUE
+from xl_reserving.functions.cells import CellError, Cells
+from xl_reserving.hosts.headless.book import Area, Formula, Rows, Value, plain_cells
+from xl_reserving.hosts.headless.faults import VALUE, Fault, Unable
+from xl_reserving.hosts.headless.grid import Grid
+from xl_reserving.hosts.headless.native import Natives
+from xl_reserving.hosts.headless.operators import OPERATORS, broadcast
+from xl_reserving.hosts.headless.references import Areas, definition, resolve, resolve_structured, suggest_name
+from xl_reserving.hosts.headless.syntax import Call, Constant, External, Name, Node, Reference, Structured, parse
+
+
+@dataclass(frozen=True)
+class Lambda:
+    parameters: tuple[str, ...]
+    body: Node
+    variables: dict[str, Result]
+
+
+Result = Value | Rows | Area | Areas | Lambda
+Function = Callable[["Evaluator", Sequence[Node]], Result]
+"""It gets its arguments unevaluated, so that a branch not taken cannot fail."""
+Finder = Callable[[str], Function]
+
+
+class Evaluator:
+    def __init__(self, grid: Grid, natives: Natives, find: Finder, formula: Formula) -> None:
+        self.grid, self.natives, self.find, self.formula = grid, natives, find, formula
+        self.book, self.home = grid.book, formula.area
+        self.shift = formula.shift
+        self.variables: dict[str, Result] = {}
+        self.in_array = formula.kind in ("array", "dynamic")
+        """Whether Excel too would take a range as a whole here, and not the cell in line with the formula."""
+        self.as_typed = formula.kind == "typed"
+        self.needs_array = False
+        """Excel would give another result unless the formula is stored as an array."""
+        self.draws = 0
+        self._open_names: list[str] = []
+
+    def evaluate(self, node: Node) -> Result:
+        if type(node) is Reference:
+            return resolve(self.book, node, self.home.sheet, self.shift)
+        if type(node) is Constant:
+            return node.value
+        if type(node) is Call:
+            return self._call(node)
+        if type(node) is Name:
+            return self._name(node)
+        if type(node) is Structured:
+            return resolve_structured(self.book, node, self.home)
+        assert isinstance(node, External)
+        raise Unable(f"{node.text} is in another workbook. Paste its values into this one.", "#REF!")
+
+    def operand(self, node: Node) -> Value | Rows:
+        return self.content(self.evaluate(node))
+
+    def content(self, result: Result) -> Value | Rows:
+        """What a result holds, in a place where one value belongs."""
+        if type(result) is Area:
+            if result.single:
+                return self.grid.value(result)
+            if not self.in_array:
+                if not self.as_typed:
+                    return self.in_line(result)
+                self.needs_array = True
+            return self.grid.rows(result)
+        if type(result) is list:
+            return result[0][0] if len(result) == len(result[0]) == 1 else result
+        return VALUE if isinstance(result, Area | Areas | Lambda) else result
+
+    def rows(self, result: Result) -> Rows:
+        if isinstance(result, Area):
+            return self.grid.rows(result)
+        content = self.content(result)
+        return content if isinstance(content, list) else [[content]]
+
+    def cells(self, result: Result) -> Cells:
+        """As the reserving functions take them."""
+        rows = self.rows(result)
+        return self.book.as_cells(result, rows) if isinstance(result, Area) else plain_cells(rows)
+
+    def in_line(self, area: Area) -> Value:
+        """Implicit intersection: the cell of a range in the formula's own row or column."""
+        row = area.top if area.height == 1 else self.home.top
+        column = area.left if area.width == 1 else self.home.left
+        if not area.holds(row, column):
+            return Fault("#VALUE!", f"{area.reference} stands where one value belongs. Make it an array formula.")
+        return self.grid.value(Area(area.sheet, row, column, row, column))
+
+    def having(self, node: Node, **state: Any) -> Result:
+        """Evaluate with some attributes changed for the while."""
+        before = {name: getattr(self, name) for name in state}
+        vars(self).update(state)
+        try:
+            return self.evaluate(node)
+        finally:
+            vars(self).update(before)
+
+    def array(self, node: Node) -> Result:
+        return self.having(node, in_array=True) if type(node) is Call else self.evaluate(node)
+
+    def apply(self, function: Result, values: Sequence[Result]) -> Result:
+        if not isinstance(function, Lambda) or len(values) != len(function.parameters):
+            return function if isinstance(function, CellError) else VALUE
+        variables = function.variables | dict(zip(function.parameters, values, strict=True))
+        return self.having(function.body, variables=variables, in_array=True)
+
+    def _call(self, node: Call) -> Result:
+        if operator := OPERATORS.get(node.name):
+            left, right = self.operand(node.arguments[0]), self.operand(node.arguments[1])
+            if isinstance(left, list) or isinstance(right, list):
+                return broadcast(operator, (left, right))
+            return operator(left, right)
+        try:
+            function = self.find(node.name)
+        except Unable:
+            name = Name("", node.name)
+            if node.name.lower() not in self.variables and definition(self.book, name, self.home.sheet) is None:
+                raise
+            return self.apply(self._name(name), [self.array(argument) for argument in node.arguments])
+        return function(self, node.arguments)
+
+    def _name(self, node: Name) -> Result:
+        key = node.name.lower()
+        if key in self.variables and not node.sheet:
+            return self.variables[key]
+        text = definition(self.book, node, self.home.sheet)
+        if text is None:
+            if key in self.book.tables:
+                return self.evaluate(Structured(node.name, ""))
+            hint = "It needs brackets." if node.name.upper() in CATALOGUE else suggest_name(self.book, node.name)
+            raise Unable(f"The name '{node.name}' is not defined. {hint}", "#NAME?")
+        tree = parse(text)
+        if type(tree) is Reference and not any(tree.relative):
+            return resolve(self.book, tree, self.home.sheet)
+        if text in self._open_names:
+            raise Unable(f"The name '{node.name}' is defined by itself.", "#NAME?")
+        # A name's relative references are stored as seen from A1.
+        shift = self.home.top - 1, self.home.left - 1
+        return self.having(tree, shift=shift, in_array=True, variables={}, _open_names=[*self._open_names, text])

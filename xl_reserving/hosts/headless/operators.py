@@ -1,0 +1,151 @@
+"""Excel's operators and conversions, on single values and on arrays."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from xl_reserving.functions.cells import CellError
+from xl_reserving.hosts.headless.book import Rows, Value
+from xl_reserving.hosts.headless.faults import DIV0, NA, NUM, VALUE, Fault, Unable
+
+MAX_ARRAY_CELLS = 50_000_000
+
+_NUMBER = re.compile(r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *(%?) *")
+_MAYBE_NUMBER = re.compile(
+    r"(?=.*\d)(?:[-+\d\s.,:/()%$€£']|\b[ap]m\b|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)+", re.IGNORECASE
+)
+_RANKS = {float: 0, str: 1, bool: 2}
+
+
+def to_number(value: Value) -> float | CellError:
+    if isinstance(value, CellError):
+        return value
+    if not isinstance(value, str):
+        return float(value or 0.0)
+    if match := _NUMBER.fullmatch(value):
+        return finite(float(match[1]) / (100 if match[2] else 1))
+    if _MAYBE_NUMBER.fullmatch(value):
+        raise Unable(f"What number the text '{value}' stands for depends on the regional settings.", "#VALUE!")
+    return Fault("#VALUE!", f"The text '{value[:40]}' stands where a number belongs.")
+
+
+def to_text(value: Value) -> str:
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    text = f"{value + 0.0:.15G}"
+    written_out = f"{Decimal(text):f}"
+    return written_out if len(written_out.lstrip("-")) <= 20 else text
+
+
+def to_truth(value: Value) -> bool | CellError:
+    if isinstance(value, str):
+        return {"TRUE": True, "FALSE": False}.get(value.upper(), VALUE)
+    return value if isinstance(value, CellError) else bool(value)
+
+
+def finite(number: float) -> float | CellError:
+    return number if math.isfinite(number) else NUM
+
+
+def check_size(height: int, width: int) -> None:
+    if height * width > MAX_ARRAY_CELLS:
+        raise Unable(f"An array of {height:,} × {width:,} cells is beyond the limit of {MAX_ARRAY_CELLS:,}.", "#NUM!")
+
+
+def stretch(value: Value | Rows, height: int, width: int, padding: Value = NA) -> Rows:
+    """To this size as Excel does it: a single row or column repeats, anything else is padded or cut."""
+    rows = value if isinstance(value, list) else [[value]]
+    if len(rows[0]) != width:
+        rows = [row * width if len(row) == 1 else (row + [padding] * width)[:width] for row in rows]
+    return rows * height if len(rows) == 1 else rows[:height] + [[padding] * width] * (height - len(rows))
+
+
+def broadcast(function: Callable[..., Value], operands: Sequence[Value | Rows]) -> Value | Rows:
+    """``function`` of single values, applied cell by cell if any operand is an array."""
+    arrays = [operand for operand in operands if type(operand) is list]
+    if not arrays:
+        return function(*operands)
+    height, width = max(map(len, arrays)), max(len(array[0]) for array in arrays)
+    check_size(height, width)
+    stretched = [stretch(operand, height, width) for operand in operands]
+    return [list(map(function, *rows)) for rows in zip(*stretched, strict=True)]
+
+
+def _arithmetic(function: Callable[[float, float], float | CellError]) -> Callable[[Value, Value], Value]:
+    def apply(left: Value, right: Value) -> Value:
+        first = left if type(left) is float else to_number(left)
+        if isinstance(first, CellError):
+            return first
+        second = right if type(right) is float else to_number(right)
+        if isinstance(second, CellError):
+            return second
+        result = function(first, second)
+        return result if isinstance(result, CellError) or math.isfinite(result) else NUM
+
+    return apply
+
+
+def _add(left: float, right: float) -> float:
+    # Like Excel and Calc, take what is left of a cancellation in the last bits for zero.
+    total = left + right
+    return 0.0 if abs(total) < abs(left) * 2**-50 else total
+
+
+def _power(base: float, exponent: float) -> float | CellError:
+    if base == 0 and exponent <= 0:
+        return DIV0 if exponent else NUM
+    try:
+        return math.pow(base, exponent)
+    except (OverflowError, ValueError):
+        return NUM
+
+
+def _join(left: Value, right: Value) -> Value:
+    for value in (left, right):
+        if isinstance(value, CellError):
+            return value
+    return to_text(left) + to_text(right)
+
+
+def _comparison(test: Callable[[Any, Any], bool]) -> Callable[[Value, Value], Value]:
+    def apply(left: Any, right: Any) -> Value:
+        if isinstance(left, CellError):
+            return left
+        if isinstance(right, CellError):
+            return right
+        if left is None:
+            left = 0.0 if right is None else type(right)()
+        if right is None:
+            right = type(left)()
+        if type(left) is not type(right):
+            return test(_RANKS[type(left)], _RANKS[type(right)])
+        if type(left) is str:
+            return test(left.lower(), right.lower())
+        if left != right and abs(left - right) < abs(left) * 1e-14:
+            return test(float(f"{left:.15g}"), float(f"{right:.15g}"))
+        return test(left, right)
+
+    return apply
+
+
+OPERATORS: dict[str, Callable[[Value, Value], Value]] = {
+    "+": _arithmetic(_add),
+    "-": _arithmetic(lambda left, right: _add(left, -right)),
+    "*": _arithmetic(operator.mul),
+    "/": _arithmetic(lambda left, right: left / right if right else DIV0),
+    "^": _arithmetic(_power),
+    "&": _join,
+    "=": _comparison(operator.eq),
+    "<>": _comparison(operator.ne),
+    "<": _comparison(operator.lt),
+    ">": _comparison(operator.gt),
+    "<=": _comparison(operator.le),
+    ">=": _comparison(operator.ge),
+}

@@ -1,0 +1,189 @@
+"""Calculating every formula of a workbook in the right order, and placing the results."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.functions.cells import CellError
+from xl_reserving.functions.failures import Failure
+from xl_reserving.hosts.headless.book import LAST_COLUMN, LAST_ROW, Area, Book, Formula, Rows, Value, cell_name
+from xl_reserving.hosts.headless.calls import Calls
+from xl_reserving.hosts.headless.evaluator import Evaluator
+from xl_reserving.hosts.headless.faults import INTENDED_NA, Fault, Unable, explain
+from xl_reserving.hosts.headless.grid import Grid, Waiting
+from xl_reserving.hosts.headless.native import Natives
+from xl_reserving.hosts.headless.operators import stretch
+from xl_reserving.hosts.headless.syntax import parse
+
+_MOST_PASSES = 50
+
+
+@dataclass(frozen=True)
+class FailedCell:
+    """A formula that gave no trustworthy value."""
+
+    sheet: str
+    cell: str
+    formula: str
+    function: str
+    """The function at fault, where there is one."""
+    cause: str
+    origin: str = ""
+    """The address of the cell at fault, if this one only depends on it."""
+
+    @property
+    def address(self) -> str:
+        return f"{self.sheet}!{self.cell}"
+
+    def __str__(self) -> str:
+        return f"{self.address}: {self.function}{': ' if self.function else ''}{self.cause}"
+
+
+def recalculate(book: Book) -> Pass:
+    """Calculate a workbook, which is left as it was.
+
+    Where a table spills is known only once it is calculated, and which formulas fail only at the end. A pass
+    that relied on the wrong answer to either is repeated with the right one.
+    """
+    claims = {formula: formula.area for formula in book.formulas()}
+    known: list[Failure] = []
+    for _ in range(_MOST_PASSES):
+        done = Pass(book, claims, known)
+        failures = [failure for formula in claims for failure in done.calls.failures.get(formula, ())]
+        if not done.grid.misread and (failures == known or not done.calls.log_was_read):
+            return done
+        moved = [formula.address for formula, area in claims.items() if done.grid.filled[formula] != area]
+        claims, known = {formula: _reach(done, formula, area) for formula, area in claims.items()}, failures
+    raise ReservingError(f"The workbook does not settle: tables depend on their own size or failure. {listed(moved)}")
+
+
+def _reach(done: Pass, formula: Formula, claim: Area) -> Area:
+    # A formula that reads its own spill is circular, and must stay so in the next pass.
+    return claim if formula in done.grid.unable else done.grid.filled[formula]
+
+
+class Pass:
+    """One calculation of every formula."""
+
+    def __init__(self, book: Book, claims: Mapping[Formula, Area], known: Sequence[Failure]) -> None:
+        self.grid = Grid(book, claims)
+        self.calls = Calls(known)
+        self.dynamic: set[Formula] = set()
+        """The formulas that Excel reads rightly only if they are stored as dynamic arrays."""
+        self._natives = Natives(self.grid)
+        self._failed: dict[Formula, Fault] = {}
+        self._formulas = list(claims)
+        for formula in claims:
+            if formula not in self.grid.filled:
+                self._calculate(formula)
+
+    def failures(self) -> list[FailedCell]:
+        """In the order of the sheets, with the causes before the cells that only depend on them."""
+        cells = [_failed_cell(formula, self._failed[formula]) for formula in self._formulas if formula in self._failed]
+        return sorted(cells, key=lambda cell: bool(cell.origin))
+
+    def handled(self) -> list[FailedCell]:
+        """Failures of reserving functions that their own formula caught."""
+        return [
+            _failed_cell(formula, Fault("#VALUE!", failure.cause, failure.function))
+            for formula in self._formulas
+            if formula not in self._failed
+            for failure in self.calls.failures.get(formula, ())
+        ]
+
+    def _calculate(self, first: Formula) -> None:
+        stack = [first]
+        path: dict[Formula, None] = {}
+        while stack:
+            formula = stack[-1]
+            if formula not in self.grid.filled:
+                path[formula] = None
+                needed = self._attempt(formula)
+                loop = next((each for each in needed if each in path), None)
+                if needed and loop is None:
+                    stack += reversed(needed)
+                    continue
+                if loop is not None:
+                    cells = [each.address for each in list(path)[list(path).index(loop) :]]
+                    self._give_up(formula, Fault("#REF!", f"It is part of a circular reference: {listed(cells)}."))
+                del path[formula]
+            stack.pop()
+
+    def _attempt(self, formula: Formula) -> list[Formula]:
+        """Calculate the formula, or say which others it waits for."""
+        on = Evaluator(self.grid, self._natives, self.calls.find, formula)
+        try:
+            if formula.kind == "data table":
+                raise Unable("The calculator cannot do a what-if data table.")
+            result = on.operand(parse(formula.text))
+        except Waiting as waiting:
+            return waiting.formulas
+        except Unable as unable:
+            self._give_up(formula, unable.fault)
+        except RecursionError:
+            self._give_up(formula, Fault("#NUM!", "It is nested too deeply for the calculator."))
+        else:
+            if formula.kind in ("plain", "typed") and (on.needs_array or isinstance(result, list)):
+                self.dynamic.add(formula)
+            self._place(formula, result if isinstance(result, list) else [[result]])
+        return []
+
+    def _give_up(self, formula: Formula, fault: Fault) -> None:
+        self._failed[formula] = fault
+        self.grid.unable[formula] = stamped = replace(fault, cell=fault.cell or formula.address)
+        self.grid.settle(formula, formula.area, stretch(stamped, formula.area.height, formula.area.width))
+
+    def _place(self, formula: Formula, rows: Rows) -> None:
+        area = formula.area
+        if formula.kind == "array":
+            self._check_fit(formula, rows)
+            rows = stretch(rows, area.height, area.width, INTENDED_NA)
+        elif formula.kind == "shared":
+            self._check_fit(formula, rows)
+            rows = [rows[0][:1]]
+        elif formula.kind == "dynamic" or formula in self.dynamic:
+            area = area._replace(bottom=area.top + len(rows) - 1, right=area.left + len(rows[0]) - 1)
+            if blocked := self._blockage(formula, area):
+                cause = f"Its table of {area.height} × {area.width} cannot spill: {blocked}."
+                area, rows = area._replace(bottom=area.top, right=area.left), [[Fault("#SPILL!", cause)]]
+        self.grid.settle(formula, area, [[self._shown(formula, value) for value in row] for row in rows])
+
+    def _check_fit(self, formula: Formula, rows: Rows) -> None:
+        area = formula.area
+        if area.single and formula not in self.calls.failures:
+            return  # Taking the first value of a native array is an idiom.
+        cut = (value for index, row in enumerate(rows) for value in row[area.width if index < area.height else 0 :])
+        if any(value not in (None, "") for value in cut):
+            cause = f"Its table of {len(rows)} × {len(rows[0])} is cut short by the array {area.reference}."
+            self._failed[formula] = Fault("#N/A", f"{cause} Enlarge the array.")
+
+    def _blockage(self, formula: Formula, area: Area) -> str:
+        book = self.grid.book
+        if area.single:
+            return ""
+        if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
+            return "it reaches beyond the sheet"
+        for merged in book.sheet(area.sheet).merged:
+            if merged.overlaps(area):
+                return f"{merged.reference} is merged"
+        if any(table.area.overlaps(area) for table in book.tables.values()):
+            return "it would lie in an Excel table"
+        position = self.grid.obstacle(formula, area)
+        return f"{cell_name(*position)} is in the way" if position else ""
+
+    def _shown(self, formula: Formula, value: Value) -> Value:
+        if not isinstance(value, CellError):
+            return 0.0 if value is None else value
+        fault = value if isinstance(value, Fault) else Fault(value.code)
+        if fault.cell or not fault.intended:
+            self._failed.setdefault(formula, fault)
+        return fault if fault.cell else replace(fault, cell=formula.address)
+
+
+def _failed_cell(formula: Formula, fault: Fault) -> FailedCell:
+    cause = f"It depends on {fault.cell}, which is {fault.code}." if fault.cell else explain(fault)
+    cell = cell_name(formula.area.top, formula.area.left)
+    function = "" if fault.cell else fault.function
+    return FailedCell(formula.area.sheet, cell, f"={formula.text}", function, cause, fault.cell)

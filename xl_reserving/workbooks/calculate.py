@@ -1,0 +1,140 @@
+"""Recalculating a workbook with no spreadsheet program."""
+
+from __future__ import annotations
+
+import io
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from xl_reserving.core import limits
+from xl_reserving.core.errors import ReservingError, nearest
+from xl_reserving.core.files import write_atomically
+from xl_reserving.functions.cells import Cells
+from xl_reserving.hosts.headless.book import Book
+from xl_reserving.hosts.headless.recalculation import FailedCell, recalculate
+from xl_reserving.workbooks.named import read_rows, read_value
+from xl_reserving.workbooks.xlsx.document import Document
+from xl_reserving.workbooks.xlsx.package import CONTENT_TYPES
+from xl_reserving.workbooks.xlsx.results import store_results
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+
+__all__ = ["Calculation", "FailedCell", "calculate", "calculate_bytes"]
+
+FilePath: TypeAlias = "str | os.PathLike[str]"
+Source: TypeAlias = "FilePath | bytes | Workbook"
+
+_SUFFIXES = {
+    "spreadsheetml.sheet.main": ".xlsx",
+    "sheet.macroEnabled.main": ".xlsm",
+    "spreadsheetml.template.main": ".xltx",
+    "template.macroEnabled.main": ".xltm",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    """A calculated workbook. ``result["reserve"]`` and ``result["Sheet1!B2:D9"]`` read its values."""
+
+    path: Path | None
+    """Where it was written, if it was."""
+    failures: tuple[FailedCell, ...]
+    handled: tuple[FailedCell, ...]
+    """Failures of reserving functions that their own formula caught, as with IFERROR."""
+    formulas: int
+    """How many were calculated."""
+    content: bytes = field(repr=False)
+    """The file."""
+    _book: Book = field(repr=False)
+
+    def __getitem__(self, reference: str) -> Any:
+        """By name or address: one value for one cell, else rows. An error is a ``CellError``, a blank is None."""
+        return read_value(self._book, reference)
+
+    def rows(self, reference: str) -> Cells:
+        """The same, but rows even for one cell."""
+        return read_rows(self._book, reference)
+
+    def sheet(self, name: str) -> Cells:
+        """A sheet's values from A1 on."""
+        if name.lower() not in self._book.sheets:
+            raise ReservingError(f"There is no sheet '{name}'. {nearest(name, self.sheet_names)}")
+        return self.rows(f"{name}!A:XFD")
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return [sheet.name for sheet in self._book.sheets.values()]
+
+
+def calculate(source: Source, output: FilePath | None = None, *, values: bool = False) -> Calculation:
+    """Calculate every formula and store its value. All else in the file stays as it was.
+
+    Args:
+        source: the path of an .xlsx or .xlsm, or an openpyxl Workbook, which is not changed.
+        output: where to write. Without it a path is replaced, and for a Workbook nothing is written.
+        values: replace the formulas by their values, for readers without the add-in.
+
+    A formula that fails becomes an error cell and is listed in ``failures``. A file that cannot be read or
+    written raises ``ReservingError``.
+    """
+    if output is None and isinstance(source, str | os.PathLike):
+        return finish(open_document(source), source, values=values, check_suffix=False)
+    return finish(open_document(source), output, values=values)
+
+
+def calculate_bytes(content: bytes, *, values: bool = False, label: str = "The workbook") -> Calculation:
+    """``calculate`` in memory: the new file is the result's ``content``. ``label`` names it in messages."""
+    return finish(Document(content, label), None, values=values)
+
+
+def open_document(source: Source) -> Document:
+    if isinstance(source, bytes):
+        return Document(source)
+    if isinstance(source, str | os.PathLike):
+        try:
+            if os.path.getsize(source) > limits.MAX_UNPACKED_BYTES:
+                raise ReservingError(f"{source} is larger than the limit of {limits.MAX_UNPACKED_BYTES:,} bytes.")
+            content = Path(source).read_bytes()
+        except OSError as error:
+            raise ReservingError(f"Cannot read {source}: {error.strerror or error}.") from error
+        return Document(content, str(source))
+    if not hasattr(source, "save"):
+        raise ReservingError(f"A workbook is a path or an openpyxl Workbook, not {type(source).__name__}.")
+    if getattr(source, "read_only", False):
+        raise ReservingError("A Workbook opened with read_only=True cannot be saved. Pass its path instead.")
+    buffer = io.BytesIO()
+    source.save(buffer)
+    return Document(buffer.getvalue())
+
+
+def finish(document: Document, output: FilePath | None, *, values: bool, check_suffix: bool = True) -> Calculation:
+    """Calculate an open document, and write it if there is an ``output``."""
+    if output is not None and check_suffix:
+        _check_suffix(document, Path(output))
+    if document.settings.get("fullPrecision") in ("0", "false"):
+        raise ReservingError(
+            f"{document.package.label} is set to 'precision as displayed', which the calculator does not follow. "
+            "Turn that off, and use ROUND where figures are to be rounded."
+        )
+    book = document.load_all()
+    done = recalculate(book)
+    store_results(document, done, freeze=values)
+    result = Calculation(
+        None, tuple(done.failures()), tuple(done.handled()), len(done.grid.filled), document.to_bytes(), book
+    )
+    for sheet in book.sheets.values():
+        sheet.values = done.grid.values[sheet.name]
+    for formula, area in done.grid.filled.items():
+        formula.area = area
+    return result if output is None else replace(result, path=write_atomically(output, result.content))
+
+
+def _check_suffix(document: Document, output: Path) -> None:
+    """Excel does not open a file whose name and content disagree."""
+    types = document.package.text(CONTENT_TYPES)
+    suffix = next((suffix for kind, suffix in _SUFFIXES.items() if kind in types), None)
+    if suffix and output.suffix.lower() != suffix:
+        raise ReservingError(f"{document.package.label} is an {suffix} file, so {output} must end in {suffix} too.")

@@ -1,0 +1,120 @@
+"""The zip file that a workbook is, and the relationships between its parts."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import unquote
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from xl_reserving.core import limits
+from xl_reserving.core.errors import ReservingError
+
+CONTENT_TYPES = "[Content_Types].xml"
+_OLE = b"\xd0\xcf\x11\xe0"
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+_DECLARED = re.compile(r"""^(<\?xml[^>]*?encoding=["'])([\w.-]+)""")
+
+
+class Relationship(NamedTuple):
+    id: str
+    kind: str
+    """The last word of its type, such as ``worksheet``."""
+    part: str
+
+
+class Package:
+    """``label`` names the file in messages."""
+
+    def __init__(self, content: bytes, label: str) -> None:
+        self.label = label
+        self._changed: dict[str, bytes | None] = {}
+        if content.startswith(_OLE):
+            if "EncryptedPackage".encode("utf-16-le") in content:
+                raise ReservingError(f"{label} is encrypted. Save a copy without a password.")
+            raise ReservingError(f"{label} is in the old .xls format. Save it as .xlsx or .xlsm.")
+        if not content.startswith(b"PK"):
+            raise ReservingError(f"{label} is {'not an .xlsx or .xlsm workbook' if content else 'empty'}.")
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(content))
+        except _ZIP_ERRORS as error:
+            raise self.damaged("it is not a whole zip file") from error
+        self._entries = {entry.filename.replace("\\", "/").lower(): entry for entry in self._zip.infolist()}
+        # zipfile never unpacks more than an entry declares, so the declared sizes are a true bound.
+        size = sum(entry.file_size for entry in self._entries.values())
+        if size > limits.MAX_UNPACKED_BYTES:
+            raise ReservingError(f"{label} unpacks to {size:,} bytes; the limit is {limits.MAX_UNPACKED_BYTES:,}.")
+
+    def damaged(self, how: str) -> ReservingError:
+        return ReservingError(f"{self.label} is damaged: {how}.")
+
+    def __contains__(self, part: str) -> bool:
+        return self._changed.get(part.lower(), self._entries.get(part.lower())) is not None
+
+    def read(self, part: str) -> bytes:
+        if part not in self:
+            raise self.damaged(f"{part} is missing")
+        try:
+            return self._changed.get(part.lower()) or self._zip.read(self._entries[part.lower()])
+        except _ZIP_ERRORS as error:
+            raise self.damaged(f"{part} cannot be unpacked ({error})") from error
+
+    def text(self, part: str) -> str:
+        """Well-formed XML, declared as UTF-8 whatever it was."""
+        data = self.read(part)
+        parser = expat.ParserCreate()
+
+        def refuse(*_: object) -> None:
+            raise self.damaged(f"{part} has a document type, which no spreadsheet program writes")
+
+        parser.StartDoctypeDeclHandler = refuse
+        try:
+            parser.Parse(data, True)
+            declared = _DECLARED.match(data[:100].decode("latin-1"))
+            wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+            text = data.decode("utf-16" if wide else declared[2] if declared else "utf-8-sig")
+        except (expat.ExpatError, ValueError, LookupError) as error:
+            raise self.damaged(f"{part} is not valid XML ({error})") from error
+        return _DECLARED.sub(r"\1UTF-8", text[:100]) + text[100:]
+
+    def tree(self, part: str) -> ElementTree.Element:
+        """With the namespaces taken off its tags."""
+        root = ElementTree.fromstring(self.text(part))
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        return root
+
+    def relationships(self, part: str) -> Iterator[Relationship]:
+        if relationships_part(part) in self:
+            for element in self.tree(relationships_part(part)):
+                target = posixpath.join("/", posixpath.dirname(part), element.get("Target", "").replace("\\", "/"))
+                target = posixpath.normpath(target).lstrip("/")
+                kind = element.get("Type", "").rpartition("/")[2]
+                yield Relationship(element.get("Id", ""), kind, target if target in self else unquote(target))
+
+    def write(self, part: str, text: str) -> None:
+        self._entries.setdefault(part.lower(), zipfile.ZipInfo(part))
+        self._changed[part.lower()] = text.encode()
+
+    def remove(self, part: str) -> None:
+        self._changed[part.lower()] = None
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for part, entry in self._entries.items():
+                if part in self:
+                    copy = zipfile.ZipInfo(entry.filename, entry.date_time)
+                    archive.writestr(copy, self.read(part), zipfile.ZIP_DEFLATED, compresslevel=3)
+        return buffer.getvalue()
+
+
+def relationships_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")

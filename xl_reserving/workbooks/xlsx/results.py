@@ -1,0 +1,95 @@
+"""Writing the results of a calculation into the workbook's file."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+
+from xl_reserving.hosts.headless.book import Area, Formula
+from xl_reserving.hosts.headless.recalculation import Pass
+from xl_reserving.workbooks.xlsx import markup
+from xl_reserving.workbooks.xlsx.document import Document
+from xl_reserving.workbooks.xlsx.package import CONTENT_TYPES, relationships_part
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_DYNAMIC_ARRAYS = (
+    '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+    f'<metadata xmlns="{_SCHEMAS}/spreadsheetml/2006/main" '
+    'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
+    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" '
+    'coerce="1" cellMeta="1"/></metadataTypes><futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}"><xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/>'
+    '</ext></extLst></bk></futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
+
+
+def store_results(document: Document, done: Pass, *, freeze: bool) -> None:
+    """With ``freeze``, the values take the place of the formulas."""
+    mark = _dynamic_mark(document) if done.dynamic and not freeze else {}
+    for formula, area in done.grid.filled.items():
+        xml, values = document.worksheets[area.sheet], done.grid.values[area.sheet]
+        anchor, formulas = (area.top, area.left), document.book.sheet(area.sheet).formulas
+        if not (area.single and formula.area.single):
+            for position in sorted({*formula.area.positions(), *area.positions()} - formulas.keys()):
+                value = values.get(position)
+                xml.put(position, None if freeze and value == "" else value, result=not freeze)
+        if freeze:
+            xml.put(anchor, None if values[anchor] == "" else values[anchor])
+        else:
+            attributes, text = xml.formula(anchor)
+            written = attributes | _changes(done, formula, area), text
+            xml.put(anchor, values[anchor], written, result=True, **(mark if formula in done.dynamic else {}))
+    if freeze:
+        _remove_calculation_chain(document)
+
+
+def _changes(done: Pass, formula: Formula, area: Area) -> dict[str, str]:
+    spills = formula in done.dynamic or formula.kind == "dynamic"
+    changes = {"t": "array", "ref": area.reference} if spills else {}
+    # What could not be calculated here is marked for a spreadsheet program to calculate on opening.
+    return changes | {"ca": "1"} if formula in done.grid.unable else changes
+
+
+def _dynamic_mark(document: Document) -> dict[str, str]:
+    """The attribute that makes an array formula spill.
+
+    There is none if the workbook's metadata serves only something else; the array then has a fixed size.
+    """
+    package = document.package
+    if part := document.part_of_kind("sheetMetadata"):
+        root = package.tree(part)
+        kinds = [each.get("name") for each in root.iter("metadataType")]
+        blocks = [each for future in root.iterfind("futureMetadata[@name='XLDAPR']") for each in future.iter("bk")]
+        spilling = [str(i) for i, block in enumerate(blocks) if block.find(".//*[@fCollapsed='1']") is None]
+        for index, record in enumerate(root.iterfind("cellMetadata/bk/rc"), 1):
+            if "XLDAPR" in kinds and record.get("t") == str(kinds.index("XLDAPR") + 1) and record.get("v") in spilling:
+                return {"cm": str(index)}
+        return {}
+    part, links = posixpath.join(posixpath.dirname(document.part), "metadata.xml"), relationships_part(document.part)
+    package.write(part, _DYNAMIC_ARRAYS)
+    content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
+    override = {"PartName": f"/{part}", "ContentType": content_type}
+    package.write(
+        CONTENT_TYPES, markup.append_to_root(_without(package.text(CONTENT_TYPES), part), "Override", override)
+    )
+    kind = f"{_SCHEMAS}/officeDocument/2006/relationships/sheetMetadata"
+    link = {"Id": "rIdDynamicArrays", "Type": kind, "Target": "metadata.xml"}
+    package.write(links, markup.append_to_root(_without(package.text(links), part), "Relationship", link))
+    return {"cm": "1"}
+
+
+def _remove_calculation_chain(document: Document) -> None:
+    """Excel calls a file damaged if its chain lists cells that have no formula."""
+    if part := document.part_of_kind("calcChain"):
+        document.package.remove(part)
+        for listing in (CONTENT_TYPES, relationships_part(document.part)):
+            document.package.write(listing, _without(document.package.text(listing), part))
+
+
+def _without(listing: str, part: str) -> str:
+    """The content types or the relationships, less the entry for a part."""
+    mention = re.compile(rf"""["'/]{re.escape(posixpath.basename(part))}["']""")
+    for name in ("Override", "Relationship"):
+        listing = markup.element(name).sub(lambda entry: "" if mention.search(entry[0]) else entry[0], listing)
+    return listing
