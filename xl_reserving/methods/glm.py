@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -146,7 +147,7 @@ def _notes(levels: Levels, triangle: Triangle) -> list[str]:
     notes = []
     unknown = (levels.weights == 0) & ~triangle.future
     if unknown.any():
-        notes.append(f"{unknown.sum()} past increments are unknown and left out of the fit.")
+        notes.append(f"Past increments that are unknown are left out of the fit: {unknown.sum()}.")
     sides = (
         ("Age", triangle.ages, levels.columns, levels.inner_columns, ""),
         ("Origin", triangle.origins, levels.rows, levels.inner_rows, " BF and Cape Cod give it a reserve."),
@@ -174,4 +175,4 @@ def _notes(levels: Levels, triangle: Triangle) -> list[str]:
 
 
 def _named(labels: tuple[Label, ...], chosen: Mask) -> str:
-    return listed(labels[index] for index in np.flatnonzero(chosen))
+    return listed(compress(labels, chosen))

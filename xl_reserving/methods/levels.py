@@ -88,16 +88,20 @@ def fit_levels(values: Array, weights: Array, power: float, wording: Wording, lo
             rows, columns = _chain_ladder(values, weights > 0, wording)
             return Levels(values, weights, power, rows, columns, np.ones(rows.size, bool), np.ones(columns.size, bool))
         rows, columns = _fit_inner(values, weights, power, loss or quasi_likelihood(power), wording)
-        inner_rows, inner_columns = rows > 0, columns > 0
-        amounts = values * weights
-        totals, bases = _net(amounts[inner_rows], 0), rows @ weights
-        columns = np.where(inner_columns | (bases == 0), columns, totals / bases)
-        totals, bases = _net(amounts, 1), _net(weights * columns, 1)
-        stuck = ~inner_rows & (totals != 0) & (bases <= 0)
-        if stuck.any():
-            raise _no_level(int(stuck.argmax()), wording)
-        rows = np.where(inner_rows | (totals == 0), rows, totals / bases)
-    return Levels(values, weights, power, rows, columns, inner_rows, inner_columns)
+        matched = _match_totals(values, weights, rows, columns, wording)
+    return Levels(values, weights, power, *matched, rows > 0, columns > 0)
+
+
+def _match_totals(values: Array, weights: Array, rows: Array, columns: Array, wording: Wording) -> tuple[Array, Array]:
+    """Give the columns set aside the level that matches their total over the inner rows; then the rows, over all."""
+    amounts, inner = values * weights, rows > 0
+    bases = rows @ weights
+    columns = np.where((columns > 0) | (bases == 0), columns, _net(amounts[inner], 0) / bases)
+    totals, developed = _net(amounts, 1), _net(weights * columns, 1)
+    stuck = ~inner & (totals != 0) & (developed <= 0)
+    if stuck.any():
+        raise _no_level(int(stuck.argmax()), wording)
+    return np.where(inner | (totals == 0), rows, totals / developed), columns
 
 
 def _net(amounts: Array, axis: int) -> Array:
