@@ -1,0 +1,31 @@
+"""Reserving from the claim handlers' own estimates."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserving.core.checks import check_number
+from xl_reserving.core.errors import ReservingError
+
+
+def case_reserve(estimates: ArrayLike, *, bias: float = 0.0) -> float:
+    """The sum of the estimates of open claims, corrected for a ``bias``: 0.1 if they run 10% too high.
+
+    >>> case_reserve([100, 200], bias=0.5)
+    200.0
+    """
+    check_number("bias", bias, above=-1)
+    amounts = np.asarray(estimates, dtype=float)
+    if not amounts.size or not np.isfinite(amounts).all():
+        raise ReservingError("it needs a finite amount for each open claim.", "estimates")
+    return float(amounts.sum() / (1 + bias))
+
+
+def case_error(claims: float, bias: float, cv: float) -> float:
+    """The relative mean squared error of the uncorrected sum of estimates, each with this coefficient of variation."""
+    check_number("claims", claims, at_least=1)
+    check_number("bias", bias, above=-1)
+    check_number("cv", cv, at_least=0)
+    spread = (1 + bias) * cv
+    return spread * spread / claims + bias * bias
