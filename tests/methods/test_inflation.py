@@ -12,6 +12,7 @@ SHAPES = {
     "triangle": (range(7), 7, 1, 6),
     "trapezoid": (range(9), 5, 1, 8),
     "more ages than origins": (range(4), 8, 1, 7),
+    "a thin band": (range(3), 40, 1, 39),
     "missing origin": ([0, 1, 3, 4, 5], 6, 1, 5),
     "yearly by quarter": (range(4), 16, 4, 15),
 }

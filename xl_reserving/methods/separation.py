@@ -14,7 +14,8 @@ from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.inflation import future_prices
 from xl_reserving.methods.projection import Projection, age_names, cell_names, origin_names, refuse_cells, volumes
 
-_MOST_ITERATIONS = 5_000
+_SWEEPS = 300
+_NEWTON_STEPS = 12
 _TOLERANCE = 1e-13
 _OUT_OF_LINE = 3
 
@@ -103,19 +104,30 @@ def _separate(averages: Array, known: Mask) -> tuple[Array, Array]:
         raise ReservingError("The movements per claim sum to zero or less, so a claim has no cost. Use EXPOSURE.")
     shares = by_age / known.sum(axis=0)
     with np.errstate(all="ignore"):
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_SWEEPS + _NEWTON_STEPS):
             costs = np.where(by_period == 0, 0.0, by_period / (cells @ shares))
             weights = costs @ cells
-            miss = np.abs(shares * weights - by_age).sum()
-            if miss <= _TOLERANCE * size:
+            misses = by_age - shares * weights
+            if np.abs(misses).sum() <= _TOLERANCE * size:
                 return shares, costs
-            if not np.isfinite(miss):
+            if not np.isfinite(misses).all():
                 break
-            shares = np.where(by_age == 0, 0.0, by_age / weights)
+            if iteration < _SWEEPS:
+                shares = np.where(by_age == 0, 0.0, by_age / weights)
+            else:
+                shares = shares * _newton_factors(cells * np.outer(costs, shares), by_period, misses)
     raise ReservingError(
         "The separation did not converge: zero or negative movements leave no shares and costs that match the "
         "columns and diagonals. Use EXPOSURE or CL."
     )
+
+
+def _newton_factors(fitted: Array, by_period: Array, misses: Array) -> Array:
+    """A step of Newton's method on the logarithms of the shares: sweeps crawl when origins are few and ages many."""
+    moving = by_period != 0
+    jacobian = np.diag(fitted.sum(axis=0)) - (fitted[moving].T / by_period[moving]) @ fitted[moving]
+    step = np.linalg.lstsq(np.nan_to_num(jacobian), misses, rcond=1e-12)[0]
+    return np.exp(step / max(1.0, np.abs(step).max()))
 
 
 def _tie_seasons(triangle: Triangle, known: Mask, shares: Array, costs: Array, growth: float, notes: list[str]) -> None:
