@@ -1,0 +1,210 @@
+' Reads a formula's arguments, sends them to the bridge and turns a failure into a cell error.
+' No error may leave this module: Basic would show a message that hangs a LibreOffice without a screen.
+
+Global XlrBridge As Object
+Global XlrLastDocument As Object
+Global XlrStartProblem As String
+Global XlrStartFailedAt As Date
+
+Const XLR_DATE_FORMAT = 2
+Const XLR_LOGICAL_FORMAT = 1024
+Const XLR_ERROR_RESULT = 4
+' A longer range, such as a whole column, is cut where the sheet's cells end.
+Const XLR_LONGEST_UNCUT = 2000
+
+Function XlrCall(functionName As String, given As Variant) As Variant
+    Dim reply As Variant
+    On Error GoTo failed
+    reply = XlrAsk(functionName, XlrArguments(given))
+    If IsArray(reply) Then
+        XlrCall = XlrMatrix(reply)
+    ElseIf VarType(reply) = vbString Then
+        XlrCall = XlrFailure(functionName, reply)
+    ElseIf VarType(reply) = vbBoolean Then
+        XlrCall = XlrCellError()
+    Else
+        XlrCall = reply
+    End If
+    Exit Function
+failed:
+    XlrCall = XlrFailure(functionName, Error$)
+End Function
+
+' Calc shows CVErr as text, but an array of three dimensions as a true #VALUE!.
+Function XlrCellError() As Variant
+    Dim cube(0, 0, 0) As Variant
+    XlrCellError = cube
+End Function
+
+' When the worker cannot be reached, RESERVING_ERRORS() has to give the cause from here.
+Function XlrFailure(functionName As String, cause As Variant) As Variant
+    If functionName = "RESERVING_ERRORS" Then
+        XlrFailure = XlrMatrix(Array(Array("Function", "Cell", "Cause"), Array("All", "", cause)))
+    Else
+        XlrFailure = XlrCellError()
+    End If
+End Function
+
+Function XlrMatrix(lines As Variant) As Variant
+    Dim down As Long, across As Long, values As Variant
+    Dim matrix(UBound(lines), UBound(lines(0))) As Variant
+    For down = 0 To UBound(lines)
+        values = lines(down)
+        For across = 0 To UBound(values)
+            matrix(down, across) = values(across)
+        Next across
+    Next down
+    XlrMatrix = matrix
+End Function
+
+Sub XlrVolatile()
+    Dim globals As Variant
+    On Error Resume Next
+    ' While a file loads, ThisComponent is not yet that file.
+    globals = XlrLastDocument.createInstance("ooo.vba.VBAGlobals")
+    globals = ThisComponent.createInstance("ooo.vba.VBAGlobals")
+End Sub
+
+Function XlrArguments(given As Variant) As Variant
+    Dim position As Long, sent As Variant
+    sent = Array()
+    For position = 0 To UBound(given)
+        If IsError(given(position)) Then Exit For
+        ReDim Preserve sent(position)
+        If IsArray(given(position)) Then
+            sent(position) = Array("array", given(position))
+        ElseIf IsObject(given(position)) Then
+            sent(position) = XlrRange(given(position).CellRange)
+        Else
+            sent(position) = Array("value", given(position))
+        End If
+    Next position
+    XlrArguments = sent
+End Function
+
+Function XlrRange(whole As Variant) As Variant
+    Dim area As Variant, place As Variant, values As Variant, origin As Variant, doc As Variant
+    area = XlrCut(whole)
+    place = area.RangeAddress
+    ' First, because it calculates the cells that are out of date.
+    values = area.getDataArray()
+    doc = area.Spreadsheet.DrawPage.Forms.Parent
+    XlrLastDocument = doc
+    origin = doc.NullDate
+    XlrRange = Array("range", values, area.Spreadsheet.Name, place.StartRow, place.StartColumn, _
+        Array(origin.Year, origin.Month, origin.Day), XlrMarks(area, doc))
+End Function
+
+Function XlrCut(whole As Variant) As Variant
+    Dim place As Variant, cursor As Variant, used As Variant, lastRow As Long, lastColumn As Long
+    place = whole.RangeAddress
+    lastRow = place.EndRow - place.StartRow
+    lastColumn = place.EndColumn - place.StartColumn
+    XlrCut = whole
+    If lastRow < XLR_LONGEST_UNCUT And lastColumn < XLR_LONGEST_UNCUT Then Exit Function
+    cursor = whole.Spreadsheet.createCursor()
+    cursor.gotoEndOfUsedArea(False)
+    used = cursor.RangeAddress
+    XlrCut = whole.getCellRangeByPosition(0, 0, XlrCutAt(lastColumn, used.EndColumn - place.StartColumn), _
+        XlrCutAt(lastRow, used.EndRow - place.StartRow))
+End Function
+
+Function XlrCutAt(last As Long, lastUsed As Long) As Long
+    XlrCutAt = last
+    If last >= XLR_LONGEST_UNCUT And lastUsed < last Then XlrCutAt = IIf(lastUsed < 0, 0, lastUsed)
+End Function
+
+' The blocks of cells that are not the plain numbers that getDataArray makes of them.
+Function XlrMarks(area As Variant, doc As Variant) As Variant
+    Dim marks As Variant, groups As Variant, group As Variant, place As Variant, kind As Long, position As Long
+    marks = Array()
+    groups = area.getUniqueCellFormatRanges()
+    For position = 0 To groups.Count - 1
+        group = groups.getByIndex(position)
+        kind = doc.NumberFormats.getByKey(group.NumberFormat).Type
+        If (kind And (XLR_DATE_FORMAT Or XLR_LOGICAL_FORMAT)) <> 0 Then
+            For Each place In group.RangeAddresses
+                XlrAddMark marks, IIf((kind And XLR_DATE_FORMAT) <> 0, "date", "logical"), place
+            Next place
+        End If
+    Next position
+    For Each place In area.queryFormulaCells(XLR_ERROR_RESULT).RangeAddresses
+        XlrAddMark marks, area.Spreadsheet.getCellByPosition(place.StartColumn, place.StartRow).String, place
+    Next place
+    XlrMarks = marks
+End Function
+
+Sub XlrAddMark(marks As Variant, kind As String, place As Variant)
+    ReDim Preserve marks(UBound(marks) + 1)
+    marks(UBound(marks)) = Array(kind, place.StartRow, place.StartColumn, place.EndRow, place.EndColumn)
+End Sub
+
+' The reply is a number, rows, False if the function failed, or a text that says why there is no reply.
+Function XlrAsk(functionName As String, sent As Variant) As Variant
+    Dim request As New com.sun.star.beans.NamedValue
+    request.Name = functionName
+    request.Value = sent
+    If Not XlrBridgeAnswers() Then
+        ' After a failure to start, the other formulas of the recalculation do not each wait for another.
+        If XlrStartProblem = "" Or Abs(Now - XlrStartFailedAt) * 86400 > 30 Then XlrStartBridge
+        If XlrStartProblem <> "" Then
+            XlrAsk = XlrStartProblem
+            Exit Function
+        End If
+    End If
+    XlrAsk = XlrBridge.execute(Array(request))
+End Function
+
+Function XlrBridgeAnswers() As Boolean
+    On Error GoTo gone
+    XlrBridgeAnswers = XlrBridge.execute(Array())
+    Exit Function
+gone:
+    XlrBridgeAnswers = False
+End Function
+
+Sub XlrStartBridge()
+    Dim factory As Variant
+    On Error GoTo failed
+    XlrStartProblem = ""
+    If Not FileExists(ConvertToURL(XLR_BRIDGE)) Then Err.Raise 1000, "xl_reserving", XLR_BRIDGE & " is missing."
+    If XLR_OFFICE_PYTHON = "" Then
+        factory = CreateUnoService("com.sun.star.loader.Python").activate("xl_reserving.Bridge", "", _
+            ConvertToURL(XLR_BRIDGE), Nothing)
+        XlrBridge = factory.createInstanceWithContext(GetDefaultContext())
+    Else
+        XlrBridge = XlrBridgeInOwnProcess()
+    End If
+    Exit Sub
+failed:
+    XlrStartProblem = "The link to Python did not start. Run xl-reserving doctor --host calc. " & Error$
+    XlrStartFailedAt = Now
+End Sub
+
+' A LibreOffice that uses the system's Python crashes on loading it if a virtual environment is on the PATH.
+Function XlrBridgeInOwnProcess() As Variant
+    Dim pipeName As String, connection As Variant, attempt As Long
+    Dim scratch As Variant, started As Variant, factory As Variant, remote As Variant
+    scratch = CreateUnoService("com.sun.star.io.TempFile")
+    pipeName = "xl_reserving_" & GetSystemTicks() & Replace(Right(scratch.Uri, 10), "/", "")
+    started = Shell(ConvertToURL(XLR_OFFICE_PYTHON), 0, "-I """ & XLR_BRIDGE & """ " & pipeName, False)
+    For attempt = 1 To 500
+        Wait 20
+        connection = XlrConnection(pipeName)
+        If Not IsEmpty(connection) Then
+            factory = CreateUnoService("com.sun.star.bridge.BridgeFactory")
+            remote = factory.createBridge("", "urp", connection, Nothing)
+            XlrBridgeInOwnProcess = remote.getInstance("xl_reserving.Bridge")
+            Exit Function
+        End If
+    Next attempt
+    Err.Raise 1000, "xl_reserving", XLR_OFFICE_PYTHON & " did not answer."
+End Function
+
+Function XlrConnection(pipeName As String) As Variant
+    On Error GoTo notYet
+    XlrConnection = CreateUnoService("com.sun.star.connection.Connector").connect("pipe,name=" & pipeName)
+    Exit Function
+notYet:
+    XlrConnection = Empty
+End Function

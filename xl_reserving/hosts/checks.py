@@ -1,0 +1,43 @@
+"""What ``doctor`` reports about one link between a spreadsheet and the engine."""
+
+from __future__ import annotations
+
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.version import __version__
+
+_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Check:
+    link: str
+    finding: str
+    remedy: str = ""
+    """How to mend it. Empty if the link is sound."""
+
+    def require(self) -> None:
+        if self.remedy:
+            raise ReservingError(f"{self.link}: {self.finding} {self.remedy}")
+
+
+def check_python(python: str | Path, *modules: str) -> Check:
+    """Whether this interpreter, started as a spreadsheet starts it, has our version and these modules."""
+    code = f"import {', '.join(('xl_reserving.functions', *modules))}; print(xl_reserving.core.version.__version__)"
+    remedy = "Install xl-reserving with pip into a virtual environment, and run xl-reserving install from there."
+    try:
+        done = subprocess.run(
+            [python, "-E", "-P", "-c", code], capture_output=True, text=True, errors="replace", timeout=_SECONDS
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Check("Python", f"{python} does not run: {error}.", remedy)
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2]
+        return Check("Python", f"{python} cannot load the functions: {cause}.", remedy)
+    version = done.stdout.strip().rpartition("\n")[2]
+    if version != __version__:
+        return Check("Python", f"{python} has xl_reserving {version}, not {__version__}.", remedy)
+    return Check("Python", f"{python} has xl_reserving {version}.")

@@ -1,0 +1,120 @@
+"""Installing the Excel add-in for one user, removing it, and testing each link."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.files import write_atomically
+from xl_reserving.hosts.checks import Check, check_python
+from xl_reserving.hosts.excel.build import build_addin, is_current
+from xl_reserving.hosts.excel.windows import SETTINGS_KEY, Windows
+from xl_reserving.hosts.excel.xlwings_vba import xlwings_version
+from xl_reserving.hosts.self_test import SHEET, self_test
+
+_REINSTALL = "Close Excel and run: xl-reserving install --host excel"
+_XLSX = 51
+
+
+@dataclass(frozen=True)
+class ExcelInstallation:
+    windows: Windows
+
+    def install(self) -> str:
+        for check in self._prerequisites():
+            check.require()
+        write_atomically(self.windows.addin, build_addin())
+        self.windows.save_settings(Python=str(self.windows.python), Xlwings=xlwings_version())
+        return f"Installed {self.windows.addin}, which uses {self.windows.python}.\nExcel loads it when it next starts."
+
+    def uninstall(self) -> str:
+        addin = self.windows.addin
+        if not addin.exists() and not self.windows.setting("Python"):
+            return "The Excel add-in is not installed."
+        try:
+            addin.unlink(missing_ok=True)
+        except PermissionError:
+            raise ReservingError(f"Cannot remove {addin}. Close Excel and try again.") from None
+        self.windows.delete_settings()
+        return f"Removed {addin} and its settings."
+
+    def doctor(self) -> Iterator[Check]:
+        checks = [*self._prerequisites(), self._check_addin(), self._check_settings(), self._check_excel()]
+        yield from checks
+        if not any(check.remedy for check in checks):
+            remedy = (
+                "In Excel, enter =RESERVING_ERRORS() for the cause. If that gives #NAME?, allow macros in the "
+                "XLSTART folder under File, Options, Trust Center."
+            )
+            yield self_test(self._calculate, remedy)
+
+    def _prerequisites(self) -> list[Check]:
+        return [self._check_python(), self._check_dll()]
+
+    def _check_python(self) -> Check:
+        python = self.windows.python
+        if "WindowsApps" in self.windows.base_python.parts:
+            finding = "This Python is from the Microsoft Store, which hides the files and settings that it writes."
+            return Check("Python", finding, "Use a Python from python.org.")
+        try:
+            str(python).encode(self.windows.code_page)
+        except UnicodeEncodeError:
+            finding = f"xlwings cannot start {python}: its path has letters outside this machine's code page."
+            return Check("Python", finding, r"Make the virtual environment in a folder such as C:\xl-reserving.")
+        return check_python(python, "xlwings.com_server")
+
+    def _check_dll(self) -> Check:
+        version, folders = xlwings_version(), self.windows.python.parents[:2]
+        # Excel's width decides which is loaded, whatever Python's is.
+        names = [f"xlwings{bits}-{version}.dll" for bits in (64, 32)]
+        missing = [name for name in names if not any((folder / name).is_file() for folder in folders)]
+        if missing:
+            remedy = f"In a virtual environment, run: pip install --force-reinstall --no-deps xlwings=={version}"
+            return Check("xlwings", f"{' and '.join(missing)} should be in {folders[0]} or {folders[1]}.", remedy)
+        return Check("xlwings", f"Version {version}, with its DLLs.")
+
+    def _check_addin(self) -> Check:
+        addin = self.windows.addin
+        if not addin.is_file():
+            return Check("Add-in", f"{addin} is missing.", _REINSTALL)
+        if not is_current(addin):
+            return Check("Add-in", f"{addin} is damaged, or is for another xl_reserving or xlwings.", _REINSTALL)
+        return Check("Add-in", f"{addin} is up to date.")
+
+    def _check_settings(self) -> Check:
+        for name, wanted in (("Python", str(self.windows.python)), ("Xlwings", xlwings_version())):
+            found = self.windows.setting(name)
+            if found.casefold() != wanted.casefold():
+                finding = rf"{name} in HKEY_CURRENT_USER\{SETTINGS_KEY} is {found or 'not set'}, instead of {wanted}."
+                return Check("Configuration", finding, _REINSTALL)
+        return Check("Configuration", "The add-in and .xlsm workbooks use this Python.")
+
+    def _check_excel(self) -> Check:
+        if not self.windows.has_excel():
+            return Check("Excel", "Excel is not installed.", "Install Excel, or use --host calc.")
+        return Check("Excel", "Excel is installed.")
+
+    def _calculate(self, source: Path, output: Path, formulas: dict[str, str]) -> None:
+        excel = None
+        try:
+            excel = self.windows.start_excel()
+            excel.DisplayAlerts = False
+            # An Excel that a program starts does not open the files in XLSTART.
+            excel.Workbooks.Open(str(self.windows.addin))
+            book = excel.Workbooks.Open(str(source))
+            sheet = book.Worksheets(SHEET)
+            # Entered afresh, as a user would: a name read from a file may not be bound to the add-in.
+            for cells, formula in formulas.items():
+                sheet.Range(cells).FormulaArray = formula
+            excel.CalculateFull()
+            book.SaveAs(str(output), _XLSX)
+            book.Close(False)
+        except Exception as error:
+            raise ReservingError(f"Excel could not calculate the self-test: {error}.") from error
+        finally:
+            if excel is not None:
+                with contextlib.suppress(Exception):
+                    excel.Quit()
