@@ -1,0 +1,24 @@
+"""Tables for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+_LARGEST_RATIO = 100
+
+
+def aligned(table: Sequence[Sequence[Any]]) -> str:
+    """A header and rows as right-aligned columns, with a Notes column moved below them."""
+    columns = [list(column) for column in zip(*table, strict=True)]
+    notes = [note for note in columns.pop()[1:] if note] if columns[-1][0] == "Notes" else []
+    texts = [[str(cell) for cell in columns[0]], *map(_formatted, columns[1:])]
+    padded = [[text.rjust(max(map(len, column))) for text in column] for column in texts]
+    lines = ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
+    return "\n".join([*lines, *(f"Note: {note}" for note in notes)])
+
+
+def _formatted(column: Sequence[Any]) -> list[str]:
+    largest = max((abs(cell) for cell in column if isinstance(cell, float)), default=0)
+    digits = 4 if largest < _LARGEST_RATIO else 2 if largest < 1e6 else 0
+    return [f"{cell:z,.{digits}f}" if isinstance(cell, float) else str(cell) for cell in column]

@@ -1,0 +1,74 @@
+"""``xl-reserving reserve``: print the reserve table of a triangle in a file."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from xl_reserving.cli import Commands
+from xl_reserving.cli._data import add_data_flags, data_spec, pair, print_notes
+from xl_reserving.cli._printing import aligned
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("reserve", help="print the reserve table of a triangle in a .csv or workbook")
+    parser.add_argument("file", metavar="FILE", help="a wide triangle, a long table or a claim listing")
+    parser.add_argument("--method", default="cl", metavar="M", help="cl (default), mack, ptf, glm, ..., or compare")
+    parser.add_argument("--options", metavar="TEXT", help='as in a formula: "average=simple; last=5"')
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+    parser.add_argument(
+        "--with",
+        dest="given",
+        action="append",
+        type=pair,
+        default=[],
+        metavar="NAME=VALUE",
+        help="another argument of the method, as a file or numbers separated by ';': loss_ratio=0.65; repeatable",
+    )
+    add_data_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from xl_reserving.core.errors import ReservingError
+    from xl_reserving.functions.options import READING, parse_options, squeeze
+    from xl_reserving.functions.reading.listings import GRAIN_OPTIONS, VALUATION
+    from xl_reserving.workbooks.csv_text import csv_text
+    from xl_reserving.workbooks.data import read_data
+    from xl_reserving.workbooks.data.dataset import only_segment
+    from xl_reserving.workbooks.reserve import reserve_table, table_function
+
+    function = table_function(arguments.method)
+    reading = (*READING, *GRAIN_OPTIONS, VALUATION)
+    options = parse_options([[arguments.options]], {squeeze(o.name): o for o in (*function.options, *reading)})
+    settings = {option.name: options.pop(option.name, None) for option in reading}
+    dataset = read_data(arguments.file, data_spec(arguments, **settings))
+    print_notes(dataset.notes)
+    segment, paid = only_segment(dataset)
+    given = {name: _argument(value) for name, value in arguments.given}
+    try:
+        table = reserve_table(function, segment, paid, options, given)
+    except ReservingError as error:
+        raise dataset.located(error) from None
+    if arguments.format == "csv":
+        print(csv_text(table), end="")
+    elif arguments.format == "json":
+        print(json.dumps(_records(table), indent=2))
+    else:
+        print(aligned(table))
+    return 0
+
+
+def _argument(value: str) -> Any:
+    from xl_reserving.workbooks.data import DataSpec
+    from xl_reserving.workbooks.data.dataset import open_source, read_block
+
+    is_file = Path(value).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+    return read_block(open_source(value, DataSpec())) if is_file else [[part] for part in value.split(";")]
+
+
+def _records(table: list[list[Any]]) -> list[dict[str, Any]]:
+    names = [str(heading).lower().replace(" ", "_") for heading in table[0]]
+    return [{n: None if cell == "" else cell for n, cell in zip(names, row, strict=True)} for row in table[1:]]

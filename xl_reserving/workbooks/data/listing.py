@@ -1,0 +1,43 @@
+"""A file with a row for each payment."""
+
+from __future__ import annotations
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.functions.reading.dates import Period
+from xl_reserving.functions.reading.listings import AMOUNT, Listing, valuation_month
+from xl_reserving.workbooks.data.headings import Header
+from xl_reserving.workbooks.data.records import Records
+from xl_reserving.workbooks.data.source import RowSource
+from xl_reserving.workbooks.data.spec import Dataset, DataSpec, Segment
+
+
+def read_listing(source: RowSource, header: Header, spec: DataSpec) -> Dataset:
+    dated = ("origin", "payment" if "payment" in header.roles else "valuation")
+    if dated[1] not in header.roles:
+        raise ReservingError("A listing needs the date of each payment. Give --column payment=NAME.")
+    # A listing's incurred column often repeats the claim's total on every row, so it is summed only if asked for.
+    measures = ["paid", *(["incurred"] if "incurred" in spec.columns else [])]
+    records = Records(source, header, spec, dated, measures)
+    measure = "paid"
+
+    def blame(row: int, column: int, cause: str) -> ReservingError:
+        return records.error(row, measure if column == AMOUNT else dated[column], cause)
+
+    origins, payments = records.dates(*dated)
+    listing = Listing(origins, payments, blame, grain=spec.grain, dev_grain=spec.dev_grain, year_end=spec.year_end)
+    rows = records.data_rows()
+    if spec.valuation is None:
+        valuation = listing.latest_period_end()
+    else:
+        valuation = valuation_month(spec.valuation, spec.year_end, spec.dates)
+    segments = []
+    for key, part in records.segments(rows):
+        triangles, faults = {}, {}
+        for measure in measures:
+            try:
+                triangles[measure] = listing.triangle(records.amounts[measure], part, valuation)
+            except ReservingError as error:
+                faults[measure] = str(error)
+        total = listing.paid_by(records.amounts["paid"], part, valuation)
+        segments.append(Segment(key, triangles.get("paid"), triangles.get("incurred"), None, faults, total))
+    return Dataset("listing", spec.by, segments, str(Period(valuation, 0, 1).label), tuple(records.notes))

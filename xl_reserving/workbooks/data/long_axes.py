@@ -1,0 +1,116 @@
+"""The origin and the age of each row of a long table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.triangle import Integers, Label, check_size
+from xl_reserving.functions.cells import is_blank
+from xl_reserving.functions.reading.columns import Dates
+from xl_reserving.functions.reading.dates import Period
+from xl_reserving.functions.reading.labels import age_number, age_step, plain_label
+from xl_reserving.functions.reading.valuations import origin_start, schedule
+from xl_reserving.workbooks.data.records import Records
+from xl_reserving.workbooks.data.timing import month_label
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    index: Integers
+    """Each row's place among the labels; -1 where its cell is unreadable or lies before its origin."""
+    labels: list[Label]
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    rows: Integers
+    """The rows up to the valuation."""
+    origins: Axis
+    ages: Axis
+    last_share: float | None = None
+    reached: Integers | None = None
+    """With valuation dates: for each origin, the age of the latest one."""
+
+
+def read_axes(records: Records, timing: str, valuation: int | None) -> Axes:
+    """``timing`` is the role of the column that gives the age, directly or as a date."""
+    rows = records.data_rows()
+    origin_dates, times = records.dates("origin", timing)
+    periods: list[Period] = []
+    if _mostly_dates(origin_dates, rows):
+        periods = sorted({p for code in np.unique(origin_dates.codes[rows]) if (p := origin_dates.periods[code])})
+        origins = _axis(origin_dates.periods, origin_dates.codes, periods, [period.label for period in periods])
+    else:
+        origins = _numbered(records, "origin", rows)
+    if not origins.labels:
+        raise records.error(int(rows[0]), "origin", "this column holds neither dates nor numbered origins.")
+    if not _mostly_dates(times, rows):
+        return Axes(rows, origins, _ages_from_numbers(records, timing, rows, origins, bool(periods)))
+    if not periods:
+        raise records.error(int(rows[0]), "origin", "the valuations are dates, so the origins must be dates too.")
+    return _from_dates(records, rows, origins, periods, times, valuation)
+
+
+def _mostly_dates(dates: Dates, rows: Integers) -> bool:
+    return bool((dates.each("month")[rows] >= 0).mean() > 0.5)
+
+
+def _axis(values: Sequence[Hashable], codes: Integers, used: Sequence[Hashable], labels: list[Label]) -> Axis:
+    places = {value: place for place, value in enumerate(used)}
+    return Axis(np.array([places.get(value, -1) for value in values])[codes], labels)
+
+
+def _numbered(records: Records, role: str, rows: Integers) -> Axis:
+    coded = records.coded(role)
+    numbers = [None if is_blank(cell) or str(cell).strip()[0] == "-" else age_number(cell) for cell in coded.values]
+    used = sorted({number for code in np.unique(coded.codes[rows]) if (number := numbers[code]) is not None})
+    return _axis(numbers, coded.codes, used, [plain_label(number) for number in used])
+
+
+def _numbers(axis: Axis) -> np.ndarray:
+    return np.array([*map(float, axis.labels), np.nan])[axis.index]
+
+
+def _ages_from_numbers(records: Records, timing: str, rows: Integers, origins: Axis, dated: bool) -> Axis:
+    ages = _numbers(_numbered(records, timing, rows))
+    if timing != "age" and not dated:
+        ages -= _numbers(origins)
+    used = np.unique(ages[rows][ages[rows] >= 0])
+    if not used.size:
+        raise records.error(int(rows[0]), timing, "this column holds neither dates nor ages.")
+    step = age_step([0, float(np.diff(used).min())]) if used.size > 1 else None
+    if step and not ((used - used[0]) % step).any():
+        # A table of movements may lack an age at which nothing moved.
+        check_size(1, int((used[-1] - used[0]) / step) + 1)
+        used = np.arange(used[0], used[-1] + step / 2, step)
+    return Axis(np.where(ages >= 0, np.searchsorted(used, ages), -1), [plain_label(age) for age in used.tolist()])
+
+
+def _from_dates(
+    records: Records, rows: Integers, origins: Axis, periods: list[Period], times: Dates, valuation: int | None
+) -> Axes:
+    year_end, first = records.spec.year_end, periods[0]
+    months = first.months if first.months > 1 else math.gcd(12, *(period.month - first.month for period in periods))
+    starts = np.array([origin_start(period.in_year_ending(year_end), months) for period in periods])
+    ends = np.array([p.in_year_ending(year_end).last_month if p else -1 for p in times.periods])[times.codes]
+    if valuation is not None:
+        rows = rows[ends[rows] <= valuation]
+    used = np.unique(ends[rows][ends[rows] >= 0]).tolist()
+    if valuation is not None and valuation not in used:
+        before = f"the latest before it is {month_label(used[-1])}" if used else "all are later"
+        raise ReservingError(f"{records.source.name} has no valuation at {month_label(valuation)}; {before}.")
+    timing, start = schedule(used, months), starts[origins.index]
+    whole_ends = np.where(ends == used[-1], timing.ends[-1], ends)
+    age = np.where(ends >= start, (whole_ends - start) // timing.period_months, -1)
+    # Origins named after the year in which they begin have nothing at the first age.
+    youngest = int(age[rows][age[rows] >= 0].min(initial=1) > 0)
+    count, first_age = int(age[rows].max()) + 1, timing.first_age_months(int(starts[0]))
+    check_size(1, count)
+    labels: list[Label] = [first_age + k * timing.period_months for k in range(youngest, count)]
+    reached = (timing.ends[-1] - starts) // timing.period_months - youngest
+    return Axes(rows, origins, Axis(np.maximum(age - youngest, -1), labels), timing.last_share, reached)

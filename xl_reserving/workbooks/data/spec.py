@@ -1,0 +1,80 @@
+"""How to read a data file, and what comes of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from xl_reserving.core.checks import Array
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.functions.cells import Cell
+from xl_reserving.hosts.dispatch import Anchor
+
+LAYOUTS = ("wide", "long", "listing")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataSpec:
+    """Everything is optional: what is not given is detected, and what cannot be detected is asked for."""
+
+    layout: str | None = None
+    """``wide``, ``long`` or ``listing``."""
+    sheet: str | None = None
+    range: str | None = None
+    """A defined name, or an address such as ``B5:L15``."""
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Headings by role: origin, valuation, age, payment, paid, incurred, case, premium."""
+    by: tuple[str, ...] = ()
+    """The columns whose values make a segment."""
+    where: Mapping[str, str] = field(default_factory=dict)
+    """Keep only the rows with these values."""
+    valuation: Cell = None
+    """Leave out whatever is later."""
+    grain: str = "year"
+    dev_grain: str | None = None
+    year_end: int = 12
+    incremental: bool | None = None
+    labels: str | None = None
+    ragged: bool = False
+    last_share: float | None = None
+    decimal: str | None = None
+    dates: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """One segment's data. A fault in one measure leaves the others standing."""
+
+    key: tuple[str, ...] = ()
+    """The values of the ``by`` columns, as text."""
+    paid: Triangle | None = None
+    incurred: Triangle | None = None
+    premium: Array | None = None
+    """For each origin of ``paid``."""
+    faults: Mapping[str, str] = field(default_factory=dict)
+    """Why ``paid``, ``incurred`` or ``premium`` could not be read, naming the cell."""
+    input_total: float | None = None
+    """Paid to date, summed straight from the file's rows, to reconcile the triangle with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    layout: str
+    by: tuple[str, ...]
+    segments: list[Segment]
+    """In the order in which they first appear."""
+    valuation: str | None = None
+    """The last month covered, such as ``2007-12``, if the data has dates."""
+    notes: tuple[str, ...] = ()
+    """What was detected or assumed."""
+    anchor: Anchor | None = None
+    """Where a wide triangle's range begins in the file."""
+
+    def located(self, error: ReservingError) -> ReservingError:
+        """A method's error about a cell of the wide triangle, with that cell's address in the file."""
+        source = self.segments[0].paid.source if self.segments[0].paid else None
+        if self.anchor and source and error.position and error.argument == source.argument:
+            return ReservingError(error.describe(self.anchor.address(*error.position)))
+        return error

@@ -1,0 +1,101 @@
+"""Delimited text in any usual encoding and separator."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.hosts.dispatch import Anchor
+from xl_reserving.workbooks.data.source import RowSource
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "mac_roman"]
+_SEPARATORS = "\t;|,"
+_SAMPLE_BYTES = 1 << 16
+_SAMPLE_LINES = 200
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+def text_rows(name: str, content: bytes, encoding: str | None) -> RowSource:
+    notes: list[str] = []
+    codec = _checked(name, content, encoding) if encoding else _detect_encoding(name, content, notes)
+
+    def lines() -> Iterator[str]:
+        stream = io.TextIOWrapper(io.BytesIO(content), encoding=codec, newline="")
+        return (line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE) for line in stream)
+
+    head = list(islice(lines(), _SAMPLE_LINES))
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE) if head else None
+    separator = declared[1] if declared else _detect_separator(head)
+
+    def rows() -> Iterator[list[str]]:
+        reader = csv.reader(islice(lines(), bool(declared), None), delimiter=separator, skipinitialspace=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise ReservingError(f"{name}, line {reader.line_num}: {error}. Is a quotation mark open?") from None
+
+    return RowSource(name, rows, Anchor("", 0, 0), "." if separator == "," else None, tuple(notes))
+
+
+def _decodes(content: bytes, codec: str) -> bool:
+    decoder = codecs.getincrementaldecoder(codec)()
+    try:
+        for start in range(0, len(content), _SAMPLE_BYTES):
+            decoder.decode(content[start : start + _SAMPLE_BYTES])
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _checked(name: str, content: bytes, codec: str) -> str:
+    try:
+        b"    ".decode(codec, "ignore")
+    except LookupError:
+        raise ReservingError(f"There is no encoding '{codec}'. Try utf-8, utf-16, cp1252 or cp1250.") from None
+    if not _decodes(content, codec):
+        raise ReservingError(f"{name} is not text in the encoding {codec}.")
+    return codec
+
+
+def _detect_encoding(name: str, content: bytes, notes: list[str]) -> str:
+    for mark, codec in _MARKS:
+        if content.startswith(mark):
+            return _checked(name, content, codec)
+    sample = content[:_SAMPLE_BYTES]
+    if b"\0" in sample:
+        even, odd = sample[::2].count(0), sample[1::2].count(0)
+        if max(even, odd) < len(sample) / 4 or min(even, odd) > len(sample) / 20:
+            raise ReservingError(f"{name} is neither text nor an .xlsx or .xlsm workbook.")
+        return _checked(name, content, "utf-16-le" if odd > even else "utf-16-be")
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    foreign = b"\n".join(islice((line for line in io.BytesIO(content) if not line.isascii()), _SAMPLE_LINES))
+    matches = list(from_bytes(foreign, cp_isolation=_CODE_PAGES))
+    plausible = {codec for m in matches if m.chaos <= matches[0].chaos + 0.05 for codec in m.could_be_from_charset}
+    ranked = sorted(_CODE_PAGES, key=lambda codec: codec not in plausible)
+    codec = next(codec for codec in ranked if _decodes(content, codec))
+    notes.append(f"{name} is not UTF-8 and is read as {codec}. If names look wrong, give --encoding.")
+    return codec
+
+
+def _detect_separator(lines: list[str]) -> str:
+    """A comma comes last, since it also marks decimals and thousands."""
+    bare = [re.sub(r'"[^"]*"', "", line).strip("\r\n") for line in lines if line.strip()]
+    counts = {separator: sum(separator in line.strip() for line in bare) for separator in _SEPARATORS}
+    most = max(counts.values())
+    return next((separator for separator, count in counts.items() if count and 2 * count >= most), ",")
