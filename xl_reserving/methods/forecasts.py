@@ -11,7 +11,7 @@ from xl_reserving.core.checks import Array
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.results import Reserves, StochasticReserves
 from xl_reserving.core.triangle import Mask
-from xl_reserving.methods.chain_ladder import ChainLadder
+from xl_reserving.methods.glm import Glm
 from xl_reserving.methods.mack import Mack, amounts_ahead
 
 
@@ -51,20 +51,23 @@ def _sums(payments: Array, cells: Mask) -> Array:
     return np.where(cells, payments[:, : cells.shape[1]], 0.0).sum(axis=1)
 
 
-def _reach(factors: Array, cells: Mask) -> Array:
-    """How much the sum of ``cells`` moves for a unit more in each cell, which the factors carry onward."""
+def reach_of(factors: Array, cells: Mask) -> Array:
+    """How much the sum of ``cells`` moves for a unit more in each cell, which the factors carry onward.
+
+    ``factors`` has one for each step, or a row of them for each origin.
+    """
     reach, onward = np.zeros(cells.shape), np.zeros(len(cells))
     for age in range(cells.shape[1] - 1, 0, -1):
         reach[:, age] = cells[:, age] + onward
-        onward = (factors[age - 1] - 1) * cells[:, age] + factors[age - 1] * onward
+        onward = factors[..., age - 1] * reach[:, age] - cells[:, age]
     return reach
 
 
 @_from_fields.register
 def _mack(fit: Mack, cells: Mask) -> Reserves:
-    ladder: ChainLadder = fit.ladder
+    ladder = fit.ladder
     amounts, ahead = (values[:, :-1] for values in amounts_ahead(ladder))
-    reach = _reach(ladder.factors, cells)[:, 1:]
+    reach = reach_of(ladder.factors, cells)[:, 1:]
     process = (ahead * np.abs(amounts) ** (2 - fit.alpha) * reach**2) @ fit.sigmas[:-1] ** 2
     exposed, factor_variances = amounts * reach, fit.factor_errors[:-1] ** 2
     return StochasticReserves(
@@ -72,5 +75,17 @@ def _mack(fit: Mack, cells: Mask) -> Reserves:
         reserves=_sums(ladder.payments, cells),
         errors=np.sqrt(process + exposed**2 @ factor_variances),
         total_error=float(process.sum() + exposed.sum(axis=0) ** 2 @ factor_variances) ** 0.5,
+        shape=fit.shape,
+    )
+
+
+@_from_fields.register
+def _glm(fit: Glm, cells: Mask) -> Reserves:
+    process = fit.dispersion * _sums(fit.model.levels.unit_variances, cells)
+    return StochasticReserves(
+        triangle=fit.triangle,
+        reserves=_sums(fit.means, cells),
+        errors=np.sqrt(process + fit.model.row_variances(cells.astype(float))),
+        total_error=fit.predict(cells)[1],
         shape=fit.shape,
     )

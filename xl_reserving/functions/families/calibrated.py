@@ -1,0 +1,25 @@
+"""CALIBRATED_*: reserve ranges that were set against real outcomes."""
+
+from __future__ import annotations
+
+from xl_reserving.functions.call import Call
+from xl_reserving.functions.catalogue import Argument
+from xl_reserving.functions.method import Method
+from xl_reserving.methods.calibrated import Calibrated, calibrated
+
+_PREMIUM = Argument("premium", "Each origin's premium or other exposure. It sharpens the range, but is not needed.")
+
+
+def _fit(call: Call) -> Calibrated:
+    triangle = call.triangle()
+    return calibrated(triangle, premium=call.by_origin("premium", triangle) if call.has("premium") else None)
+
+
+CALIBRATED = Method(
+    "CALIBRATED",
+    family="Tested ranges",
+    title="the model calibrated on real run-off",
+    fit=_fit,
+    optional=(_PREMIUM,),
+    stochastic=True,
+)
