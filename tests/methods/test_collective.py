@@ -104,7 +104,7 @@ def test_scaling_the_averages_scales_the_distribution(scale):
     counts, averages = simulated(4)
     fit, scaled = collective(counts, averages), collective(counts, averages * scale)
     assert scaled.reserves / scale == pytest.approx(fit.reserves)
-    assert scaled.quantile(0.99) / scale == pytest.approx(fit.quantile(0.99))
+    assert scaled.exceedance(fit.quantile(0.99) * scale) == pytest.approx(0.01)
 
 
 def test_the_squares_hold_the_data_and_add_up_to_the_ultimates():
@@ -141,6 +141,7 @@ def test_cells_without_claims_may_have_a_blank_or_zero_average():
         (([np.cumsum(line) for line in COUNTS], AVERAGES), "running totals"),
         ((COUNTS, AVERAGES, "incremental=FALSE"), "cell by cell"),
         ((COUNTS, AVERAGES, None, [5, 6, 0, 7]), "exposure: it must be positive"),
+        (([[1, 90, 80], [1, 70], [90]], [[5, 6, 7], [6, 8], [9]]), "rests on amounts"),
         (([[3, 1], [4]], [[5, 6], [7]]), "nothing is left"),
         (([[0, 5, 1], [0, 4], [3]], [[0, 6, 7], [0, 5], [4]]), "origin 3 cannot be estimated.*EXPOSURE"),
     ],

@@ -16,7 +16,7 @@ from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import Column, StochasticReserves
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.methods.compound_poisson import compound_poisson
-from xl_reserving.methods.glm import require_every_line, triangle_wording
+from xl_reserving.methods.glm import refuse_if_unfounded, require_every_line, triangle_wording
 from xl_reserving.methods.level_errors import LevelModel
 from xl_reserving.methods.levels import fit_levels
 
@@ -119,7 +119,7 @@ def collective(
     if parameter_error:
         parameter = frequency.row_variances(size) + severity.row_variances(claims)
         total_parameter = frequency.variance(size) + severity.variance(claims)
-    return Collective(
+    fit = Collective(
         triangle=counts.with_values(numbers * levels.values, incremental=True),
         reserves=(claims * size).sum(axis=1),
         notes=(*counts.notes, *_notes(counts, sizes, frequency, weighted, exposure is not None)),
@@ -133,6 +133,8 @@ def collective(
         total_process_error=math.sqrt(process.sum()),
         total_parameter_error=math.sqrt(total_parameter),
     )
+    refuse_if_unfounded(fit, _ADVICE)
+    return fit
 
 
 def _checked_sizes(counts: Triangle, averages: Triangle | ArrayLike) -> Array:

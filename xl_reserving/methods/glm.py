@@ -96,7 +96,7 @@ def glm(triangle: Triangle, *, power: float = 1.0, distribution: str = "lognorma
         total_process_error=math.sqrt(process.sum()),
         total_parameter_error=math.sqrt(total_parameter),
     )
-    _refuse_if_unfounded(fit, advice)
+    refuse_if_unfounded(fit, advice)
     return fit
 
 
@@ -132,9 +132,9 @@ def _dispersion(levels: Levels, triangle: Triangle) -> float:
     return 0.0
 
 
-def _refuse_if_unfounded(fit: Glm, advice: str) -> None:
+def refuse_if_unfounded(fit: StochasticReserves, advice: str) -> None:
     """Refuse a reserve that is lost in an error many times the size of all the data."""
-    if fit.total_error > max(_WILDEST * np.abs(fit.model.levels.values).sum(), abs(fit.total) / 2):
+    if fit.total_error > max(_WILDEST * np.nansum(np.abs(fit.triangle.incremental)), abs(fit.total) / 2):
         origin = int(fit.errors.argmax())
         cause = (
             f"the projection rests on amounts too small or erratic to scale up: the error is more than {_WILDEST} "
