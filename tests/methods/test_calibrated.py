@@ -85,6 +85,16 @@ def test_the_grain_of_development_hardly_changes_the_range():
     assert by_quarter.total_error == pytest.approx(by_year.total_error, rel=0.3)
 
 
+def test_many_undated_periods_are_taken_as_ten_years_unless_told():
+    undated = random_triangle(1, 40)
+    guessed, told = calibrated(undated), calibrated(undated, period_months=3)
+    assert (
+        guessed.total_error == told.total_error == calibrated(Triangle(undated.cumulative, origin_months=3)).total_error
+    )
+    assert "no dates" in guessed.notes[0]
+    assert calibrated(Triangle(undated.cumulative, origins=range(1980, 2020))).total_error > told.total_error
+
+
 @pytest.mark.parametrize("shape", [(4, 4), (12, 6), (5, 9), (60, 60)])
 def test_units_do_not_matter_and_forecasts_add_up(shape):
     triangle, premium = random_triangle(2, *shape), np.linspace(1, 2, shape[0])

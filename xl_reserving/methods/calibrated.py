@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_reserving.core.checks import Array, one_each
+from xl_reserving.core.checks import Array, check_number, one_each
 from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import Column, ratio
 from xl_reserving.core.triangle import Mask, Triangle
@@ -50,6 +50,8 @@ _FASTEST_FADE = 0.2
 """The pooled variance falls no faster than to this share in a year, even where nothing has moved yet."""
 _LARGEST_PULL = 3.0
 """In standard deviations of its noise, how far an origin may be pulled towards its neighbours."""
+_MOST_UNDATED_YEARS = 24
+"""More periods than this, without dates, are likelier to be quarters or months."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,12 +108,17 @@ class Calibrated(HeavyTailedReserves):
 
 
 def calibrated(
-    triangle: Triangle, *, premium: ArrayLike | None = None, constants: Calibration | None = None
+    triangle: Triangle,
+    *,
+    premium: ArrayLike | None = None,
+    period_months: float | None = None,
+    constants: Calibration | None = None,
 ) -> Calibrated:
     """Reserves to the last age, with a range that has been tested against outcomes.
 
     Args:
         premium: for each origin. Without it, origins are taken to be only loosely alike in size.
+        period_months: the length of a development period, if the triangle's labels do not give it.
         constants: instead of the learned ones.
     """
     triangle.require_whole_periods()
@@ -119,19 +126,22 @@ def calibrated(
     notes = _ladder_notes(ladder)
     sizes = _sizes(triangle, premium, notes)
     constants = constants or (WITHOUT_PREMIUM if premium is None else WITH_PREMIUM)
-    variances = _variances(ladder)
-    speed = settlement_speed(ladder, variances, walk=constants.walk, drift=_DRIFT_PER_WALK * constants.walk)
+    period = _period_in_years(triangle, period_months, notes)
+    variances = _variances(ladder, period)
+    speed = settlement_speed(
+        ladder, variances, walk=constants.walk, drift=_DRIFT_PER_WALK * constants.walk, period=period
+    )
     if speed.capped:
         notes.append("The speed of settlement changes more than the model can follow, so its effect is capped.")
     growth = np.column_stack([np.ones(sizes.size), speed.factors]).cumprod(axis=1)
     noise = (
         triangle.future[:, 1:] * np.abs(growth[:, :-1]) * reach_of(speed.factors, triangle.future)[:, 1:] ** 2
     ) @ variances
-    credibility, levels = _credible_levels(triangle, sizes, growth[:, -1], noise, constants.spread)
+    credibility, levels = _credible_levels(triangle, sizes, growth[:, -1], noise, constants.spread, period)
     model = _Model(ladder, variances, speed, levels[:, None] * growth, constants)
     return Calibrated(
         **model.moments(triangle.future),
-        notes=(*notes, *_scope_notes(ladder)),
+        notes=(*notes, *_scope_notes(triangle, period)),
         ladder=ladder,
         credibility=credibility,
         model=model,
@@ -145,11 +155,22 @@ def _ladder_notes(ladder: ChainLadder) -> list[str]:
     return notes
 
 
-def _scope_notes(ladder: ChainLadder) -> list[str]:
+def _period_in_years(triangle: Triangle, months: float | None, notes: list[str]) -> float:
+    if months is not None:
+        check_number("period_months", months, above=0, at_most=12)
+        return months / 12
+    period, periods = triangle.period_months / 12, triangle.valuation + 1
+    numbered = all(isinstance(origin, int) and origin < 1000 for origin in triangle.origins)
+    if numbered and period * triangle.step == 1 and period * periods > _MOST_UNDATED_YEARS:
+        notes.append(f"The origins have no dates, so the {periods} periods are taken as ten years. Set period_months.")
+        return 10 / periods
+    return period
+
+
+def _scope_notes(triangle: Triangle, period: float) -> list[str]:
     """Where this triangle is unlike those that the constants were learned on."""
-    triangle = ladder.triangle
     unlike = {
-        "is not yearly": triangle.step != 1 or triangle.period_months != 12,
+        "is not yearly": triangle.step != 1 or period != 1,
         "has fewer than 6 origins or ages": min(triangle.shape) < 6,
         "has running totals of zero or less": bool((triangle.to_date <= 0).any()),
     }
@@ -170,7 +191,7 @@ def _sizes(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> A
     return np.maximum(sizes, 0.0)
 
 
-def _variances(ladder: ChainLadder) -> Array:
+def _variances(ladder: ChainLadder, period: float) -> Array:
     """Mack's sigma² of each step, drawn towards a multiple of ``f·(f − 1)``, as it is in the Poisson model."""
     links, factors = ladder.links, ladder.factors
     misses, sizes = links.after - factors * links.before, np.abs(links.before)
@@ -185,7 +206,7 @@ def _variances(ladder: ChainLadder) -> Array:
             "CL_RESERVE gives the reserve alone."
         )
     shapes = np.abs(factors * (factors - 1))
-    fade = _FASTEST_FADE ** (ladder.triangle.period_months / 12)
+    fade = _FASTEST_FADE**period
     for step in range(1, shapes.size):
         shapes[step] = max(shapes[step], fade * min(shapes[step - 1], 1.0))
     pooled = squares.sum() / (freedom @ shapes) if freedom @ shapes else 0.0
@@ -193,7 +214,7 @@ def _variances(ladder: ChainLadder) -> Array:
 
 
 def _credible_levels(
-    triangle: Triangle, sizes: Array, to_ultimate: Array, noise: Array, spread: float
+    triangle: Triangle, sizes: Array, to_ultimate: Array, noise: Array, spread: float, period: float
 ) -> tuple[Array, Array]:
     """Each origin's credibility, and the latest amount to project: its own blended with its neighbours' Cape Cod.
 
@@ -202,7 +223,7 @@ def _credible_levels(
     latest = triangle.latest
     compared = (sizes > 0) & (to_ultimate > 0)
     earned = np.where(compared, ratio(sizes, to_ultimate), 0.0)
-    years = triangle.starts * triangle.period_months / 12
+    years = triangle.starts * period
     nearness = _NEIGHBOUR_DECAY ** np.abs(np.subtract.outer(years, years))
     expected = earned * ratio(nearness @ (latest * compared), nearness @ earned)
     compared &= expected > 0

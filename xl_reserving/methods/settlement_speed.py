@@ -43,11 +43,14 @@ class SettlementSpeed:
         return np.maximum(by_origin, 0.0), max(float(total @ self.covariance @ total), 0.0)
 
 
-def settlement_speed(ladder: ChainLadder, variances: Array, *, walk: float, drift: float) -> SettlementSpeed:
+def settlement_speed(
+    ladder: ChainLadder, variances: Array, *, walk: float, drift: float, period: float = 1.0
+) -> SettlementSpeed:
     """Estimate the walk from the link ratios, whose variances are ``variances / |C|``.
 
     Args:
         walk, drift: the prior standard deviations of a year's step and of the yearly drift.
+        period: the length of a development period in years.
     """
     triangle, links = ladder.triangle, ladder.links
     stride = int(triangle.calendar.max()) // _MOST_STATES + 1
@@ -63,7 +66,7 @@ def settlement_speed(ladder: ChainLadder, variances: Array, *, walk: float, drif
     # Each step's own factor is unknown too, so only contrasts within a step inform the walk.
     information = np.diag((gains * slopes) @ volumes) - (shares.T * (gains * slopes)) @ volumes
     score = gains @ (misses - shares * misses.sum(axis=1, keepdims=True))
-    years = np.arange(count) * stride * triangle.period_months / 12
+    years = np.arange(count) * stride * period
     prior = walk**2 * np.minimum.outer(years, years) + drift**2 * np.outer(years, years)
     covariance = np.linalg.solve(np.eye(count) + prior @ information, prior)
     path = covariance @ score
