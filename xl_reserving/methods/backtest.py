@@ -53,7 +53,8 @@ class Backtest:
 
     @property
     def _slack(self) -> float:
-        return _ROUNDING * abs(self.actual) or math.ulp(0)
+        """Amounts this close to the outcome differ from it by rounding alone."""
+        return _ROUNDING * (float(np.nanmax(np.abs(self.earlier.movements), initial=0.0)) or 1.0)
 
 
 def backtest(
@@ -87,7 +88,9 @@ def backtest(
 
     fits = {name: partial(predict, method) for name, method in methods.items()}
     predictions = compare_reserves(fits, p=((1 - level) / 2, (1 + level) / 2))
-    return Backtest(earlier=earlier, cells=cells, actual=actual.sum(), predictions=predictions, notes=tuple(notes))
+    return Backtest(
+        earlier=earlier, cells=cells, actual=float(actual.sum()), predictions=predictions, notes=tuple(notes)
+    )
 
 
 def _hide(triangle: Triangle, holdout: int) -> tuple[Triangle, Integers]:
