@@ -177,6 +177,12 @@ def test_named_columns_totals_and_absent_movements(tmp_path):
     np.testing.assert_array_equal(triangle.cumulative, [[10, 10, 15], [1, 5, np.nan]])
 
 
+def test_years_in_a_number_format_and_a_total_without_dates(tmp_path):
+    rows = [["id", "loss year", "payment year", "amount"], [1, "2,020", "2,020", 10], [2, "2,020", "2.021E+03", 5]]
+    rows += [[3, 2021, 2021, 20], ["Total", None, None, 35]]
+    assert reserve(write_csv(tmp_path / "data.csv", rows)) == pytest.approx(10)
+
+
 def test_a_long_table_with_a_short_last_diagonal(tmp_path):
     """Every half-year pays 1."""
     ends = {"2022-12-31": 2023, "2023-12-31": 2024, "2024-06-30": 2024.5}

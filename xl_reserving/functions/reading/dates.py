@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.functions.cells import Cell
-from xl_reserving.functions.reading.numbers import shortened
+from xl_reserving.functions.reading.numbers import readings, shortened
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 _SERIALS = range(3_000, 110_000)
@@ -173,6 +173,9 @@ def _from_text(cell: str) -> dict[str, Period | None]:
     text = _PREFIX.sub("", _TIME.sub("", cell.strip().lstrip("'").lower()))
     if re.fullmatch(r"\d{4,8}(?:[.,]0+)?|\d{5}[.,]\d+", text):
         return {"any": _from_number(float(text.replace(",", ".")))}
+    for value in readings(text).values():
+        if FIRST_YEAR <= value <= LAST_YEAR and value == int(value):  # A year in a number format, as 2,024.
+            return {"any": _from_number(value)}
     if match := _YEAR_FIRST.fullmatch(text):
         return {"any": _months(int(match[1]), int(match[3]), _LENGTHS[match[2]])}
     if match := _YEAR_LAST.fullmatch(text):

@@ -20,7 +20,7 @@ from xl_reserving.functions.reading.dates import (
     days_in,
     parse_periods,
 )
-from xl_reserving.functions.reading.numbers import DASHES, is_number, shortened
+from xl_reserving.functions.reading.numbers import DASHES, is_number, readings, shortened
 
 _TOTAL = re.compile(
     r"(grand |sub|column |row )?(totals?|totaal|totale|totalt|sum|summe|suma|somme|all|gesamt(summe|ergebnis)?"
@@ -52,6 +52,8 @@ def plain_label(cell: Cell) -> Label:
 def age_number(cell: Cell) -> float | None:
     """The number in a heading such as 12, "12m", "Dev 1" or "0-12"."""
     if isinstance(cell, str):
+        if values := set(readings(cell).values()):
+            return values.pop() if len(values) == 1 else None
         match = _AGE.fullmatch(cell.strip())
         return float(match[1].replace(",", ".")) if match else None
     return float(cell) if isinstance(cell, float | int) and not isinstance(cell, bool) else None

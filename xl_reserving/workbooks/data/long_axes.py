@@ -10,7 +10,6 @@ import numpy as np
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Integers, Label, check_size
-from xl_reserving.functions.cells import is_blank
 from xl_reserving.functions.reading.columns import Dates
 from xl_reserving.functions.reading.dates import Period
 from xl_reserving.functions.reading.labels import age_number, age_step, plain_label
@@ -67,7 +66,7 @@ def _axis(values: Sequence[Hashable], codes: Integers, used: Sequence[Hashable],
 
 def _numbered(records: Records, role: str, rows: Integers) -> Axis:
     coded = records.coded(role)
-    numbers = [None if is_blank(cell) or str(cell).strip()[0] == "-" else age_number(cell) for cell in coded.values]
+    numbers = [age_number(cell) if cell == cell else None for cell in coded.values]
     used = sorted({number for code in np.unique(coded.codes[rows]) if (number := numbers[code]) is not None})
     return _axis(numbers, coded.codes, used, [plain_label(number) for number in used])
 

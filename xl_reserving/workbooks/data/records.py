@@ -98,8 +98,10 @@ class Records:
             total |= coded.where([is_total(value) for value in coded.values])
         for coded in self._coded.values():
             total |= no_time & coded.where([is_total(value) for value in coded.values])
+        others = np.nansum(paid.values[~no_time & ~total])
+        total |= no_time & np.isclose(paid.values, others, rtol=1e-9, atol=0.005)
         if total.any():
-            self.notes.append(f"Total rows are left out: {listed(map(self.line, np.flatnonzero(total)))}.")
+            self.notes.append(f"Total rows are left out: {listed(map(self.line, np.flatnonzero(total).tolist()))}.")
         kept = ~(total | repeated | (no_time & np.isnan(paid.values) & ~paid.faulty))
         for name, wanted in self.spec.where.items():
             coded = self._coded[self.header.column(name)]
