@@ -111,10 +111,18 @@ def test_an_origin_with_nothing_paid_has_a_reserve_only_if_it_has_premium():
     values = TAYLOR_ASHE.cumulative.copy()
     values[-1, 0] = 0
     triangle = TAYLOR_ASHE.with_values(values)
-    assert calibrated(triangle, premium=np.ones(10)).reserves[-1] > 3e6
+    fit = calibrated(triangle, premium=np.ones(10))
+    assert fit.reserves[-1] > 3e6
+    assert "projected from its neighbours" in fit.notes[0]
     fit = calibrated(triangle, premium=[1] * 9 + [0])
     assert fit.reserves[-1] == 0
     assert "Origin 2010 has no positive premium" in fit.notes[0]
+
+
+def test_premiums_that_are_all_zero_are_set_aside():
+    fit = calibrated(TAYLOR_ASHE, premium=np.zeros(10))
+    assert fit.total_error == calibrated(TAYLOR_ASHE).total_error
+    assert "model without premium" in fit.notes[0]
 
 
 def test_falling_incurred_has_a_negative_reserve_inside_its_range():
@@ -136,7 +144,7 @@ def test_the_table_reconciles_to_the_chain_ladder():
     ("triangle", "premium", "cause"),
     [
         (Triangle([[100, 150], [120]]), None, "two link ratios"),
-        (TAYLOR_ASHE, [0] * 10, "no origin has a positive premium"),
+        (Triangle([[1, 1, 1], [0, 90, 91], [0, 0, 0], [1, 2], [50]]), None, "so erratic"),
         (TAYLOR_ASHE, [1, 2], "needs 10 values"),
         (Triangle(TAYLOR_ASHE.cumulative, last_share=0.5), None, "whole periods"),
     ],

@@ -50,6 +50,7 @@ _FASTEST_FADE = 0.2
 """The pooled variance falls no faster than to this share in a year, even where nothing has moved yet."""
 _LARGEST_PULL = 3.0
 """In standard deviations of its noise, how far an origin may be pulled towards its neighbours."""
+_WILDEST = 10
 _MOST_UNDATED_YEARS = 24
 """More periods than this, without dates, are likelier to be quarters or months."""
 
@@ -124,8 +125,9 @@ def calibrated(
     triangle.require_whole_periods()
     ladder = chain_ladder(triangle)
     notes = _ladder_notes(ladder)
-    sizes = _sizes(triangle, premium, notes)
-    constants = constants or (WITHOUT_PREMIUM if premium is None else WITH_PREMIUM)
+    premiums = _premiums(triangle, premium, notes)
+    sizes = np.ones(triangle.shape[0]) if premiums is None else premiums
+    constants = constants or (WITHOUT_PREMIUM if premiums is None else WITH_PREMIUM)
     period = _period_in_years(triangle, period_months, notes)
     variances = _variances(ladder, period)
     speed = settlement_speed(
@@ -139,8 +141,10 @@ def calibrated(
     ) @ variances
     credibility, levels = _credible_levels(triangle, sizes, growth[:, -1], noise, constants.spread, period)
     model = _Model(ladder, variances, speed, levels[:, None] * growth, constants)
+    moments = model.moments(triangle.future)
+    _judge(triangle, moments["reserves"], moments["errors"], notes)
     return Calibrated(
-        **model.moments(triangle.future),
+        **moments,
         notes=(*notes, *_scope_notes(triangle, period)),
         ladder=ladder,
         credibility=credibility,
@@ -178,13 +182,29 @@ def _scope_notes(triangle: Triangle, period: float) -> list[str]:
     return [f"This triangle {found}, unlike those that the range was calibrated on."] * bool(found)
 
 
-def _sizes(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> Array:
-    """What each origin's level is measured against; 0 for one that has no part in the comparison."""
+def _judge(triangle: Triangle, reserves: Array, errors: Array, notes: list[str]) -> None:
+    """Refuse a reserve that is all noise, and point out one that rests on other origins alone."""
+    origin = int(errors.argmax())
+    moved = max(np.nansum(np.abs(triangle.movements)), np.abs(triangle.latest).sum())
+    if errors[origin] > max(_WILDEST * moved, abs(reserves[origin])):
+        cause = (
+            f"the factors ahead are so erratic that the error is over {_WILDEST} times all the movements in the "
+            "triangle, and a range would say nothing. Use BF or EXPOSURE."
+        )
+        raise triangle.error(origin, triangle.last[origin], cause)
+    if (borrowed := (triangle.latest == 0) & (reserves != 0)).any():
+        origins = listed(triangle.origins[i] for i in np.flatnonzero(borrowed))
+        notes.append(f"Origin {origins} stands at zero and is projected from its neighbours, unless its premium is 0.")
+
+
+def _premiums(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> Array | None:
+    """0 for an origin that has no part in the comparison of levels."""
     if premium is None:
-        return np.ones(triangle.shape[0])
+        return None
     sizes = one_each("premium", premium, triangle.shape[0])
     if not (sizes > 0).any():
-        raise ReservingError("no origin has a positive premium. Leave the argument out.", "premium")
+        notes.append("No origin has a positive premium, so the model without premium is used.")
+        return None
     if (sizes <= 0).any():
         origins = listed(triangle.origins[i] for i in np.flatnonzero(sizes <= 0))
         notes.append(f"Origin {origins} has no positive premium and is projected from its own amount alone.")
