@@ -43,9 +43,9 @@ def positive_increments(triangle: Triangle, nonpositive: str, hidden: int = 0) -
     if not (values > 0).any():
         raise ReservingError("No increment is positive, so there is no logarithm to fit. Use CL or BF.")
     notes: list[str] = []
-    closed = np.zeros(triangle.shape[1], dtype=bool)
+    closed: Mask = np.zeros(triangle.shape[1], dtype=bool)
     if nonpositive == "spread":
-        closed = bad.any(axis=0) & ~np.nan_to_num(values).any(axis=0)
+        closed = (bad.sum(axis=0) > 0) & (_pattern(values) == 0)
         if closed.any():
             ages = listed(triangle.ages[k] for k in np.flatnonzero(closed))
             notes.append(f"No origin has moved at age {ages}, so no payment is projected there.")

@@ -12,12 +12,12 @@ from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.results import StochasticReserves
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS, Simulation, check_simulation
 from xl_reserving.core.triangle import Mask, Triangle
-from xl_reserving.methods.chain_ladder import chain_ladder
 from xl_reserving.methods.ptf.forecast import GridForecast, forecast
 from xl_reserving.methods.ptf.increments import NONPOSITIVE, named, positive_increments
 from xl_reserving.methods.ptf.regression import Design, Regression, least_squares
 from xl_reserving.methods.ptf.search import CRITERIA, SEARCHES, chain_ladder_terms, search_terms
 from xl_reserving.methods.ptf.terms import parse_terms
+from xl_reserving.methods.second_opinion import second_opinion
 
 MODELS = ("auto", "chain_ladder")
 OUTLIERS = ("keep", "fence")
@@ -98,6 +98,7 @@ def ptf(
     increments = positive_increments(triangle, nonpositive)
     notes, usable, logs = list(increments.notes), increments.usable, np.log(increments.amounts)
     future = triangle.future & increments.payable
+    searched = terms is None and model == "auto"
     if terms is None and model == "chain_ladder":
         terms = chain_ladder_terms(triangle, usable, future, notes)
     elif terms is None:
@@ -114,6 +115,7 @@ def ptf(
     variances, total_variance = outlook.variances()
     reserves, total_error = outlook.means.sum(axis=1), float(np.sqrt(np.maximum(total_variance, 0)))
     _judge(regression, float(reserves.sum()), total_error, notes)
+    _compare(triangle, float(reserves.sum()), searched, notes)
     if isinstance(outlook, GridForecast):
         notes.append("With this many cells, quantiles draw each origin's noise whole, matched on three moments.")
     if sims * outlook.values_per_draw > _MAX_DRAWN_VALUES:
@@ -169,9 +171,16 @@ def _judge(regression: Regression, reserve: float, error: float, notes: list[str
         )
     if regression.degrees_of_freedom < 5:
         notes.append(f"σ has few degrees of freedom ({regression.degrees_of_freedom}), so the error is unreliable.")
-    try:
-        plain = chain_ladder(regression.design.triangle).total
-    except ReservingError:
-        return
-    if reserve and not plain / 2 <= reserve <= 2 * plain:
-        notes.append(f"Check the model: the chain ladder's reserve, {plain:,.0f}, is not within a factor of 2.")
+
+
+def _compare(triangle: Triangle, reserve: float, searched: bool, notes: list[str]) -> None:
+    """Point out a reserve far from the chain ladder's, and refuse one that the search built on mostly empty cells."""
+    plain = second_opinion(triangle, reserve, notes)
+    increments = triangle.incremental[~np.isnan(triangle.incremental)]
+    empty = float((increments <= 0).mean())
+    sparse = empty > 1 / 3 and (np.nancumsum(triangle.incremental, axis=1)[triangle.observed] <= 0).any()
+    if searched and sparse and reserve > max(3 * (plain or 0), increments.sum() / 2):
+        raise ReservingError(
+            f"{empty:.0%} of the increments are zero or negative, and trends in the logs of the rest project far "
+            "more than has been paid or than the chain ladder does. Use BF or GLM, or write the terms."
+        )

@@ -118,7 +118,7 @@ class Regression:
 
     @property
     def _undetermined(self) -> Mask:
-        return (np.abs(self.design.unscaled(self.aliases).T * self.design.scale) > 1e-6).any(axis=0)
+        return np.abs(self.design.unscaled(self.aliases).T * self.design.scale).sum(axis=0) > 1e-6
 
     def fitted(self, cells: Mask) -> Array:
         """The fitted logs of these cells, NaN elsewhere and where an aliased term matters."""
@@ -132,7 +132,8 @@ class Regression:
         design = self.design
         if self.cells <= design.size:
             raise ReservingError(
-                f"The model has {design.size} parameters but only {self.cells} cells to fit. Use fewer terms, or CL."
+                f"There are too few cells to fit: {self.cells}, and the model needs {design.size + 1}. "
+                "Use fewer terms, or CL."
             )
         if self.aliases.size:
             *others, term = (design.terms[j] for j in np.flatnonzero(np.abs(self.aliases[1:, 0]) > 1e-6))

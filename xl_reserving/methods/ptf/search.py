@@ -81,7 +81,7 @@ def _thinned(knots: Integers, power: int = 1) -> Integers:
 
 
 def _chain_ladder_means(amounts: Array, future: Mask) -> Array:
-    """Future cells by marginal totals, which is the chain ladder and also takes holes; 0 where it says nothing."""
+    """Future cells by marginal totals, which is the chain ladder and also takes holes."""
     if future.sum() > _MOST_ANCHORED_CELLS:
         return np.zeros(future.shape)
     seen = 1.0 * ~np.isnan(amounts)
@@ -90,7 +90,13 @@ def _chain_ladder_means(amounts: Array, future: Mask) -> Array:
     for _ in range(100):
         levels = by_origin / np.maximum(seen @ pattern, 1e-300)
         pattern = by_age / np.maximum(levels @ seen, 1e-300)
-    return np.outer(levels, pattern) * future
+    return np.outer(_filled(levels), _filled(pattern)) * future
+
+
+def _filled(values: Array) -> Array:
+    """An origin or age with nothing to fit is held to its neighbours, or a trend could run away there unseen."""
+    known = np.flatnonzero(values)
+    return np.interp(np.arange(values.size), known, values[known])
 
 
 class _Model:
