@@ -1,7 +1,136 @@
-"""Non-life claims reserving for Excel, LibreOffice Calc and Python."""
+"""Non-life claims reserving for Excel, LibreOffice Calc and Python.
+
+The typed methods and their results are here; the worksheet functions are in ``xl_reserving.functions``.
+
+>>> round(mack(Triangle([[100, 150, 165], [100, 170], [100]])).total)
+93
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.results import Reserves, StochasticReserves
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.core.version import __version__
+from xl_reserving.methods.backtest import ActualVsExpected, Backtest, actual_vs_expected, backtest
+from xl_reserving.methods.bayes import Bayes, bayes
+from xl_reserving.methods.berquist_sherman import berquist_incurred, berquist_paid
+from xl_reserving.methods.bootstrap import Bootstrap, bootstrap
+from xl_reserving.methods.buhlmann import BuhlmannStraub, buhlmann_straub
+from xl_reserving.methods.calibrated import Calibrated, calibrated
+from xl_reserving.methods.case_estimates import case_error, case_reserve
+from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
+from xl_reserving.methods.clark import Clark, clark
+from xl_reserving.methods.collective import Collective, collective
+from xl_reserving.methods.comparison import compare_reserves, risk_adjustment
+from xl_reserving.methods.credibility import ClaimAmountPrior, ClaimCountPrior, bonus_malus, credibility_factor
+from xl_reserving.methods.discounting import present_values
+from xl_reserving.methods.elrf import LinkRegression, elrf
+from xl_reserving.methods.expected_loss import ExpectedLoss, benktander, bornhuetter_ferguson, cape_cod
+from xl_reserving.methods.exposure import Exposure, exposure_method, normalised
+from xl_reserving.methods.glm import Glm, glm
+from xl_reserving.methods.inflation import InflationAdjusted, inflation_adjusted
+from xl_reserving.methods.mack import Mack, mack
+from xl_reserving.methods.mack_tests import MackTests, mack_tests
+from xl_reserving.methods.munich import Munich, munich
+from xl_reserving.methods.one_year import OneYear, one_year
+from xl_reserving.methods.ptf import PTF, ptf
+from xl_reserving.methods.separation import Separation, separation
+from xl_reserving.methods.tariff import Tariff, tariff
 
-__all__ = ["ReservingError", "Triangle", "__version__"]
+if TYPE_CHECKING:
+    from xl_reserving.functions import load_sample, read_triangle
+    from xl_reserving.workbooks.calculate import Calculation, calculate
+    from xl_reserving.workbooks.data import DataSpec, read_data, read_triangle_file
+    from xl_reserving.workbooks.fill import fill, read_names
+
+# These load when first used, so that a formula never waits for the code that handles files.
+_LATER = {
+    "functions": ("load_sample", "read_triangle"),
+    "workbooks.calculate": ("Calculation", "calculate"),
+    "workbooks.data": ("DataSpec", "read_data", "read_triangle_file"),
+    "workbooks.fill": ("fill", "read_names"),
+}
+
+__all__ = [
+    "PTF",
+    "ActualVsExpected",
+    "Backtest",
+    "Bayes",
+    "Bootstrap",
+    "BuhlmannStraub",
+    "Calculation",
+    "Calibrated",
+    "ChainLadder",
+    "ClaimAmountPrior",
+    "ClaimCountPrior",
+    "Clark",
+    "Collective",
+    "DataSpec",
+    "ExpectedLoss",
+    "Exposure",
+    "Glm",
+    "InflationAdjusted",
+    "LinkRegression",
+    "Mack",
+    "MackTests",
+    "Munich",
+    "OneYear",
+    "Reserves",
+    "ReservingError",
+    "Separation",
+    "StochasticReserves",
+    "Tariff",
+    "Triangle",
+    "__version__",
+    "actual_vs_expected",
+    "backtest",
+    "bayes",
+    "benktander",
+    "berquist_incurred",
+    "berquist_paid",
+    "bonus_malus",
+    "bootstrap",
+    "bornhuetter_ferguson",
+    "buhlmann_straub",
+    "calculate",
+    "calibrated",
+    "cape_cod",
+    "case_error",
+    "case_reserve",
+    "chain_ladder",
+    "clark",
+    "collective",
+    "compare_reserves",
+    "credibility_factor",
+    "elrf",
+    "exposure_method",
+    "fill",
+    "glm",
+    "inflation_adjusted",
+    "load_sample",
+    "mack",
+    "mack_tests",
+    "munich",
+    "normalised",
+    "one_year",
+    "present_values",
+    "ptf",
+    "read_data",
+    "read_names",
+    "read_triangle",
+    "read_triangle_file",
+    "risk_adjustment",
+    "separation",
+    "tariff",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LATER.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,79 @@
+"""Every example in the manual and in the docstrings runs."""
+
+import doctest
+import importlib
+import re
+import shlex
+
+import pytest
+
+from tests.example_workbook import sample_workbook
+from tests.support import ROOT
+from xl_reserving import calculate
+from xl_reserving.cli import build_parser, main
+from xl_reserving.functions.reference import reference
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+CHANGE_THE_MACHINE = ("install", "uninstall", "doctor")
+"""Commands that are only parsed here; the hosts' tests run them in profiles of their own."""
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(*languages):
+    found = [page for page in PAGES if any(language in languages for language, _ in blocks(page))]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pages_with("excel")
+def test_formulas_give_what_is_shown(page):
+    lines = [line for language, text in blocks(page) if language == "excel" for line in text.splitlines()]
+    examples = [[part.strip() for part in line.split("→")] for line in lines]
+    book = sample_workbook()
+    for number, (formula, _) in enumerate(examples):
+        book.create_sheet(f"Example{number}")["A1"] = formula
+    result = calculate(book)
+    assert result.failures == ()
+    for number, (formula, shown) in enumerate(examples):
+        value = result[f"Example{number}!A1"]
+        digits = len(shown.rstrip("%").partition(".")[2])
+        text = value if isinstance(value, str) else f"{value:,.{digits}{'%' if shown.endswith('%') else 'f'}}"
+        assert text == shown.replace("−", "-"), formula
+
+
+@pages_with("python", "sh")
+def test_scripts_and_commands_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        for line in text.replace("\\\n", " ").splitlines() if language == "sh" else []:
+            if command := re.search(r"(?:^|/)xl-reserving (.*)", line):
+                arguments = shlex.split(command[1], comments=True)
+                build_parser().parse_args(arguments)
+                assert arguments[0] in CHANGE_THE_MACHINE or main(arguments) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in sorted((ROOT / "xl_reserving").rglob("*.py")) if ">>> " in path.read_text(encoding="utf-8")],
+    ids=lambda path: path.stem,
+)
+def test_docstring_examples(path):
+    module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
+    failed, attempted = doctest.testmod(module)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_function_reference_is_current():
+    written = (ROOT / "docs" / "functions.md").read_text(encoding="utf-8")
+    assert written == reference(), "run: python -m xl_reserving.functions.reference docs/functions.md"
