@@ -24,6 +24,7 @@ Cells = list[list[Cell]]
 Output = float | list[list[float | int | str]]
 """One number, or rows of equal length in which an empty text is a blank."""
 
+_SEQUENCES = (list, tuple)
 _PLAIN = frozenset({float, int, str, bool, type(None), datetime.date, datetime.datetime, CellError})
 
 
@@ -35,9 +36,9 @@ def as_cells(value: Any) -> Cells:
         value = (value.astype("datetime64[s]") if value.dtype.kind == "M" else value).tolist()
     if isinstance(value, range):
         value = list(value)
-    if not isinstance(value, list | tuple):
+    if not isinstance(value, _SEQUENCES):
         return [[_plain(value)]]
-    if not any(isinstance(row, list | tuple) or getattr(row, "ndim", False) for row in value):
+    if not any(isinstance(row, _SEQUENCES) or getattr(row, "ndim", False) for row in value):
         value = [value]
     rows = [list(row) if type(row) is list and _PLAIN.issuperset(map(type, row)) else _plain_row(row) for row in value]
     width = max(map(len, rows))
@@ -52,7 +53,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _plain_row(row: Any) -> list[Cell]:
-    whole = isinstance(row, list | tuple) or getattr(row, "ndim", False)
+    whole = isinstance(row, _SEQUENCES) or getattr(row, "ndim", False)
     return [cell if type(cell) in _PLAIN else _plain(cell) for cell in (row if whole else [row])]
 
 

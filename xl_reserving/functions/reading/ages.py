@@ -18,7 +18,7 @@ from xl_reserving.functions.reading.labels import (
     plain_label,
 )
 from xl_reserving.functions.reading.layout import Layout
-from xl_reserving.functions.reading.numbers import is_number, shortened
+from xl_reserving.functions.reading.numbers import shortened
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,6 @@ def read_ages(layout: Layout, order: str | None) -> Ages:
         )
     scale = 12 if step < 1 else 1
     months = None if step == 1 else step * scale
-    labels = [plain_label(cell if is_word(cell) or is_number(cell) else age) for age, _, cell in ages]
+    labels = [plain_label(cell if is_word(cell) else age) for age, _, cell in ages]
     first = ages[0][0] * scale if months else None
     return Ages([column for _, column, _ in ages] + extra, labels, months, first)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.functions.cells import Cell
-from xl_reserving.functions.reading.numbers import readings, shortened
+from xl_reserving.functions.reading.numbers import DIGIT, NUMBERS, readings, shortened
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 _SERIALS = range(3_000, 110_000)
@@ -81,8 +81,8 @@ def candidates(cell: Cell) -> dict[str, Period]:
     if isinstance(cell, datetime.date):
         found = {"any": _day(cell.year, cell.month, cell.day)}
     elif isinstance(cell, str):
-        found = _from_text(cell)
-    elif isinstance(cell, float | int) and not isinstance(cell, bool) and 0 < cell < 1e9:
+        found = _from_text(cell) if DIGIT.search(cell) else {}
+    elif isinstance(cell, NUMBERS) and FIRST_YEAR <= cell < 1e9:
         found = {"any": _from_number(cell)}
     else:
         return {}

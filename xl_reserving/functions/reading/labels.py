@@ -20,13 +20,14 @@ from xl_reserving.functions.reading.dates import (
     days_in,
     parse_periods,
 )
-from xl_reserving.functions.reading.numbers import DASHES, is_number, readings, shortened
+from xl_reserving.functions.reading.numbers import DASHES, NUMBERS, is_number, readings, shortened
 
 _TOTAL = re.compile(
     r"(grand |sub|column |row )?(totals?|totaal|totale|totalt|sum|summe|suma|somme|all|gesamt(summe|ergebnis)?"
     r"|razem|celkem|skupaj|σ)\b.*"
 )
 _AGE = re.compile(r"[^\W\d]*[^\d]*?(?:\d+\s*[-–]\s*)?(\d+(?:[.,]\d+)?)[^\d]*")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 _AGE_STEPS = (1, 3, 6, 12, 0.25, 0.5)
 
 
@@ -39,10 +40,12 @@ def is_word(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     text = cell.strip()
-    return bool(text) and text not in DASHES and not re.fullmatch(r"#[A-Z/0]+[!?]?", text) and not is_number(text)
+    return bool(text) and text not in DASHES and not _ERROR.fullmatch(text) and not is_number(text)
 
 
 def plain_label(cell: Cell) -> Label:
+    if type(cell) is float and cell.is_integer():
+        return int(cell)
     if isinstance(cell, datetime.date):
         return f"{cell:%Y-%m-%d}"
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
@@ -51,12 +54,14 @@ def plain_label(cell: Cell) -> Label:
 
 def age_number(cell: Cell) -> float | None:
     """The number in a heading such as 12, "12m", "Dev 1" or "0-12"."""
+    if type(cell) is float:
+        return cell
     if isinstance(cell, str):
         if values := set(readings(cell).values()):
             return values.pop() if len(values) == 1 else None
         match = _AGE.fullmatch(cell.strip())
         return float(match[1].replace(",", ".")) if match else None
-    return float(cell) if isinstance(cell, float | int) and not isinstance(cell, bool) else None
+    return float(cell) if type(cell) is int else None
 
 
 def age_step(numbers: Sequence[float]) -> float | None:
@@ -77,7 +82,7 @@ def look_like_ages(cells: Sequence[Cell]) -> bool:
 
 def look_like_periods(cells: Sequence[Cell]) -> bool:
     """Dates or periods. Numbers count only if they run like years or dates, since amounts are numbers too."""
-    if not cells:
+    if not cells or (isinstance(cells[0], NUMBERS) and cells[0] < FIRST_YEAR):
         return False
     if not any(map(is_number, cells)):
         return all(map(candidates, cells)) or _periods(cells, None) is not None
@@ -96,7 +101,7 @@ def look_like_periods(cells: Sequence[Cell]) -> bool:
 
 def _are_years(cells: Sequence[Cell]) -> bool:
     return all(
-        isinstance(cell, float | int) and FIRST_YEAR <= cell <= LAST_YEAR and cell == int(cell) for cell in cells
+        isinstance(cell, NUMBERS) and FIRST_YEAR <= cell <= LAST_YEAR and cell == int(cell) for cell in cells
     )
 
 
@@ -141,8 +146,8 @@ def read_origins(cells: Sequence[Cell], order: str | None) -> Origins:
         if cell is None or isinstance(cell, CellError):
             cause = "this row has no origin." if cell is None else f"the origin is the error {cell}."
             raise ReservingError(cause, "origins", (index, 0))
-    labels = [plain_label(cell) for cell in cells]
     if not look_like_periods(cells):
+        labels = [plain_label(cell) for cell in cells]
         dated = [bool(candidates(cell)) for cell in cells]
         if len(cells) > sum(dated) > len(cells) / 2 and not all(map(is_number, cells)):
             stray = dated.index(False)
@@ -152,8 +157,8 @@ def read_origins(cells: Sequence[Cell], order: str | None) -> Origins:
         return Origins(labels, _counted(labels))
     periods = label_periods(cells, order)
     labels = [
-        label if isinstance(label, str) and "/" in label and period.months == 12 else period.label
-        for label, period in zip(labels, periods, strict=True)
+        cell.strip() if isinstance(cell, str) and "/" in cell and period.months == 12 else period.label
+        for cell, period in zip(cells, periods, strict=True)
     ]
     _refuse_repeats(labels)
     if len({period.months for period in periods}) > 1:

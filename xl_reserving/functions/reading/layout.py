@@ -116,8 +116,9 @@ def _drop_titles(layout: Layout) -> None:
     for index, line in enumerate(lines[:-1]):
         if any(isinstance(cell, CellError) for cell in line):
             break
-        corner, rest = line[0], [cell for cell in line[1:] if not is_total(cell)]
-        if index and len(line) > 2 and is_word(corner) and not candidates(corner) and look_like_ages(rest):
+        corner = line[0]
+        cornered = index and len(line) > 2 and is_word(corner) and not candidates(corner)
+        if cornered and look_like_ages([cell for cell in line[1:] if not is_total(cell)]):
             titles = index
             break
         if len(line) >= widest - (len(line) > 2):
@@ -193,10 +194,10 @@ def _detect_labels(layout: Layout) -> tuple[bool, bool]:
         if is_number(corner) and len(body) < 3 and not layout.filled(body[-1], 1):
             raise _ambiguous(layout, "the first column could be origins or amounts")
         return False, True
+    if (corner is None or is_word(corner)) and _mostly_periods(below):
+        return True, True
     headings = bool(across) and (_are_headings(across) or look_like_periods(across))
     if corner is None or is_word(corner):
-        if _mostly_periods(below):
-            return True, True
         if below and all(map(is_word, below)):
             longer = len(across) > max(len(layout.filled(row, 1)) for row in body)
             return headings and (corner is None or not longer or not all(map(is_number, across))), True

@@ -10,6 +10,8 @@ from itertools import islice
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.functions.cells import Cell, CellError
 
+NUMBERS = (float, int)
+DIGIT = re.compile(r"\d")
 DASHES = frozenset({"-", "--", "---", "–", "—", "−"})
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
@@ -30,7 +32,7 @@ _ENOUGH_EVIDENCE = 2_000
 
 def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark with which it is a number."""
-    match = _WRAPPED.fullmatch(text.strip().lstrip("'"))
+    match = DIGIT.search(text) and _WRAPPED.fullmatch(text.strip().lstrip("'"))
     if not match or bool(match["open"]) != bool(match["close"]):
         return {}
     minus = [mark for mark in match.group("open", "sign", "inner", "after") if mark and mark != "+"]
@@ -50,7 +52,7 @@ def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, or text that spells one."""
     if isinstance(cell, str):
         return bool(readings(cell))
-    return type(cell) in (float, int) and cell == cell
+    return type(cell) in NUMBERS and cell == cell
 
 
 def detect_decimal(texts: Iterable[str], given: str | None = None, usual: str | None = None) -> str | None:
@@ -88,7 +90,7 @@ def parse_number(cell: Cell, decimal: str | None = None) -> float:
     if isinstance(cell, CellError):
         raise ReservingError(f"the cell holds the error {cell}.")
     if not isinstance(cell, str):
-        if isinstance(cell, bool) or not isinstance(cell, float | int):
+        if isinstance(cell, bool) or not isinstance(cell, NUMBERS):
             raise ReservingError(f"{str(cell).upper() if cell is not None else 'a blank'} is not a number.")
         if not math.isfinite(cell):
             raise ReservingError(f"{cell} is not a finite number.")
