@@ -73,6 +73,13 @@ def test_yearly_updates_equal_the_one_shot_fit(options):
     assert "holds 21 ratios, and the triangle adds 7" in fit.notes[0]
 
 
+def test_the_forecast_of_the_next_diagonal_applies_each_factor_once():
+    fit = bayes(SIX)
+    expected = SIX.latest[1:] @ (fit.factors[::-1] - 1)
+    assert fit.forecast(SIX.calendar == 6).total == pytest.approx(expected, rel=0.005)
+    assert fit.forecast(SIX.future).quantile(0.9) == pytest.approx(fit.quantile(0.9))
+
+
 def test_a_prior_remembers_what_the_triangle_no_longer_shows():
     triangle, weights = random_triangle(5), np.arange(1.0, 9)
     prior = bayes(triangle.earlier(1), weights=weights[:7], tau_rate=0.01).posterior

@@ -43,10 +43,8 @@ def test_docstring_example():
 
 def test_published_two_trend_model():
     fit = ptf(MOTOR, terms=["i", "k"])
-    # The last is -0.495855, which the source cuts short instead of rounding.
-    assert np.trunc(fit.coefficients[2] * 1e5) == -49585
-    assert fit.coefficients[:2] == pytest.approx([14.82094, 0.11701], abs=5e-6)
-    assert fit.sigma == pytest.approx(0.69783, abs=5e-6)
+    # The source cuts these figures short instead of rounding them.
+    assert np.trunc(np.append(fit.coefficients, fit.sigma) * 1e5).tolist() == [1482094, 11701, -49585, 69783]
     assert diagnostics.ptf_statistics(fit).r_squared == pytest.approx(0.918265, abs=5e-7)
 
 
@@ -128,6 +126,12 @@ def test_scaling_the_amounts_scales_everything(seed, options):
     figures = [fit.total, fit.total_error, fit.quantile(0.95)]
     assert [scaled.total, scaled.total_error, scaled.quantile(0.95)] == pytest.approx(np.multiply(figures, 1e6))
     assert fit.cash_flow.sum() == pytest.approx(fit.total)
+
+
+def test_forecasts_of_parts_add_up_to_the_whole():
+    fit, first = ptf(MOTOR), MOTOR.calendar == MOTOR.valuation + 1
+    assert fit.forecast(first).total + fit.forecast(MOTOR.future & ~first).total == pytest.approx(fit.total)
+    assert fit.forecast(MOTOR.future).quantile(0.9) == pytest.approx(fit.quantile(0.9))
 
 
 def test_levels_reproduce_the_chain_ladder_on_an_exactly_multiplicative_triangle():

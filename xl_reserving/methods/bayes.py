@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from xl_reserving.core.checks import Array, check_number
 from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import StochasticReserves
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS, Simulation, check_simulation
-from xl_reserving.core.triangle import Triangle
+from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.bayes_convergence import Convergence, convergence
 from xl_reserving.methods.bayes_evidence import (
     Constants,
@@ -37,6 +38,8 @@ _MAX_DRAWN_RATIOS = 2_000_000_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bayes(StochasticReserves):
+    simulation: Simulation
+    outlook: Forecast
     draws: Draws
     posterior: Evidence
     """What next year's fit takes as its ``prior``."""
@@ -54,6 +57,18 @@ class Bayes(StochasticReserves):
     def monte_carlo_error(self) -> float:
         """How far ``total`` typically moves with another seed."""
         return self.diagnostics["Reserve"].error
+
+    def forecast(self, cells: Mask) -> StochasticReserves:
+        """The sum of these future cells alone, with moments from its simulation."""
+        draw, like = partial(self.outlook.draw, cells=cells), self.simulation
+        part = Simulation(draw, sims=like.sims, seed=like.seed, values_per_draw=self.triangle.shape[1])
+        return StochasticReserves(
+            triangle=self.triangle,
+            reserves=part.means,
+            errors=part.errors,
+            total_error=part.total_error,
+            simulation=part,
+        )
 
 
 @np.errstate(all="ignore")
@@ -114,6 +129,7 @@ def bayes(
         simulation=Simulation(forecast.draw, sims=sims, seed=seed, values_per_draw=triangle.shape[1]),
         warnings=_warnings(diagnostics, draws, notes),
         notes=tuple(notes),
+        outlook=forecast,
         draws=draws,
         posterior=evidence,
         diagnostics=diagnostics,

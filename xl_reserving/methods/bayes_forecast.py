@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from xl_reserving.core.checks import Array
-from xl_reserving.core.triangle import Triangle
+from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.bayes_evidence import Evidence
 from xl_reserving.methods.bayes_sampler import Draws, given_hyperparameters
 
@@ -57,7 +57,8 @@ class Forecast:
         hazard = math.sqrt(2 / math.pi) / erfcx(cut / math.sqrt(2))
         return theta + sd * hazard, variance * np.maximum(1 + hazard * (cut - hazard), 0)
 
-    def draw(self, rng: np.random.Generator, count: int) -> Array:
+    def draw(self, rng: np.random.Generator, count: int, cells: Mask | None = None) -> Array:
+        """Outcomes of each origin's reserve, or of its part in these future cells."""
         triangle = self._triangle
         picked = rng.choice(len(self._theta), count, replace=count > len(self._theta))
         theta, sigma = self._theta[picked], self._tau[picked] ** -0.5
@@ -66,8 +67,11 @@ class Forecast:
             first = triangle.last[origin]
             centre, sd = theta[:, first:], sigma / np.sqrt(self._weights[origin, first:])
             ratios = centre + sd * self._noise(rng, centre, sd)
-            reserves[:, origin] = triangle.latest[origin] * (ratios.prod(axis=1) - 1)
-        return reserves
+            if cells is None:
+                reserves[:, origin] = ratios.prod(axis=1) - 1
+            else:
+                reserves[:, origin] = np.diff(ratios.cumprod(axis=1), prepend=1) @ cells[origin, first + 1 :]
+        return reserves * triangle.latest
 
     def _noise(self, rng: np.random.Generator, centre: Array, sd: Array) -> Array:
         if self._floor is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.results import StochasticReserves
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS, Simulation, check_simulation
 from xl_reserving.core.triangle import Mask, Triangle
-from xl_reserving.methods.ptf.forecast import GridForecast, forecast
+from xl_reserving.methods.ptf.forecast import CellForecast, GridForecast, forecast
 from xl_reserving.methods.ptf.increments import NONPOSITIVE, named, positive_increments
 from xl_reserving.methods.ptf.regression import Design, Regression, least_squares
 from xl_reserving.methods.ptf.search import CRITERIA, SEARCHES, chain_ladder_terms, search_terms
@@ -29,8 +30,10 @@ _MAX_DRAWN_VALUES = 3_000_000_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PTF(StochasticReserves):
+    simulation: Simulation
     regression: Regression
     nonpositive: str
+    parameter_error: bool
     amounts: Array
     """The increments whose logs were offered to the regression, after any spreading; NaN elsewhere."""
     fence: float | None
@@ -60,6 +63,12 @@ class PTF(StochasticReserves):
     def cash_flow(self) -> Array:
         """Expected payments in each future period; they add up to the reserve."""
         return self.triangle.cash_flow(self.payments)
+
+    def forecast(self, cells: Mask) -> StochasticReserves:
+        """The sum of these future cells alone."""
+        outlook = forecast(self.regression, cells & (self.payments > 0), self.parameter_error)
+        figures = _figures(outlook, self.simulation.sims, self.simulation.seed)
+        return StochasticReserves(triangle=self.triangle, **figures)
 
 
 @np.errstate(all="ignore")
@@ -112,28 +121,36 @@ def ptf(
     if outliers == "fence" and regression.sigma > 0:
         regression, fence = _without_outliers(regression, logs, notes)
     outlook = forecast(regression, future, parameter_error)
-    variances, total_variance = outlook.variances()
-    reserves, total_error = outlook.means.sum(axis=1), float(np.sqrt(np.maximum(total_variance, 0)))
-    _judge(regression, float(reserves.sum()), total_error, notes)
-    _compare(triangle, float(reserves.sum()), searched, notes)
+    figures = _figures(outlook, sims, seed)
+    reserve = float(outlook.means.sum())
+    _judge(regression, reserve, figures["total_error"], notes)
+    _compare(triangle, reserve, searched, notes)
     if isinstance(outlook, GridForecast):
         notes.append("With this many cells, quantiles draw each origin's noise whole, matched on three moments.")
-    if sims * outlook.values_per_draw > _MAX_DRAWN_VALUES:
-        most = _MAX_DRAWN_VALUES // outlook.values_per_draw
-        raise ReservingError(f"These terms are simulated cell by cell, which allows sims={most} at most at this size.")
     return PTF(
         triangle=triangle,
-        reserves=reserves,
-        errors=np.sqrt(np.maximum(variances, 0)),
-        total_error=total_error,
-        simulation=Simulation(outlook.draw, sims=sims, seed=seed, values_per_draw=outlook.values_per_draw),
+        **figures,
         notes=tuple(notes),
         regression=regression,
         nonpositive=nonpositive,
+        parameter_error=parameter_error,
         amounts=increments.amounts,
         fence=fence,
         payments=outlook.means,
     )
+
+
+def _figures(outlook: CellForecast | GridForecast, sims: int, seed: int) -> dict[str, Any]:
+    """The fields of ``StochasticReserves``."""
+    if sims > (most := _MAX_DRAWN_VALUES // outlook.values_per_draw):
+        raise ReservingError(f"These terms are simulated cell by cell, which allows sims={most} at most at this size.")
+    variances, total_variance = outlook.variances()
+    return {
+        "reserves": outlook.means.sum(axis=1),
+        "errors": np.sqrt(np.maximum(variances, 0)),
+        "total_error": float(np.sqrt(np.maximum(total_variance, 0))),
+        "simulation": Simulation(outlook.draw, sims=sims, seed=seed, values_per_draw=outlook.values_per_draw),
+    }
 
 
 def _require_development(triangle: Triangle, usable: Mask, future: Mask) -> None:
