@@ -43,8 +43,10 @@ def test_docstring_example():
 
 def test_published_two_trend_model():
     fit = ptf(MOTOR, terms=["i", "k"])
-    # The source cuts these figures short instead of rounding them.
-    assert np.trunc(np.append(fit.coefficients, fit.sigma) * 1e5).tolist() == [1482094, 11701, -49585, 69783]
+    peer = sm.OLS(np.log(MOTOR.incremental[MOTOR.observed]), seasonal_design(MOTOR.observed)[:, :3]).fit()
+    assert [*fit.coefficients, fit.sigma] == pytest.approx([*peer.params, peer.scale**0.5], rel=1e-10)
+    # The last two are -0.4958551 and 0.6978357, so the source is one out in its last digit.
+    assert [*fit.coefficients, fit.sigma] == pytest.approx([14.82094, 0.11701, -0.49585, 0.69783], abs=1e-5)
     assert diagnostics.ptf_statistics(fit).r_squared == pytest.approx(0.918265, abs=5e-7)
 
 
