@@ -37,7 +37,7 @@ class ChainLadder(Reserves):
     @property
     def cumulative_factors(self) -> Array:
         """From each age to ultimate, with the tail."""
-        return np.append(self.factors, self.tail)[::-1].cumprod()[::-1]
+        return np.concatenate([self.factors, [self.tail]])[::-1].cumprod()[::-1]
 
     @property
     def developed(self) -> Array:
@@ -151,7 +151,10 @@ def _selection(triangle: Triangle, selected: ArrayLike | None) -> Array:
 
 
 def _zero_notes(links: LinkRatios, average: str) -> list[str]:
-    triangle, notes = links.triangle, []
+    triangle = links.triangle
+    notes: list[str] = []
+    if triangle.to_date.all():
+        return notes
     from_zero = (links.before == 0) & (links.after != 0) & (links.weights > 0)
     if from_zero.any():
         cells = listed((triangle.name(*cell) for cell in np.argwhere(from_zero)), 3)
@@ -187,7 +190,7 @@ def _fill_undefined(links: LinkRatios, factors: Array, notes: list[str]) -> Mask
 
 def _growth(triangle: Triangle, factors: Array, notes: list[str]) -> Array:
     """For each origin, the factor from its latest amount to the end of each age from its last one on."""
-    into = np.append(1.0, factors)
+    into = np.concatenate([[1.0], factors])
     steps = np.where(triangle.future, into, 1.0)
     share = triangle.last_share
     if share < 1:

@@ -75,8 +75,8 @@ def mack(
     _extrapolate(ladder, variances, sigma, bool(amounts[:, :-1].any()), notes)
     factor_variances = variances * _inverse_volume(ladder, alpha)
     tail = _tail_variances(ladder, variances, factor_variances, tail_sigma, tail_se, notes)
-    variances, factor_variances = np.append(variances, tail[0]), np.append(factor_variances, tail[1])
-    onward = np.append(ladder.cumulative_factors[1:], 1.0) ** 2
+    variances, factor_variances = np.concatenate([variances, tail[:1]]), np.concatenate([factor_variances, tail[1:]])
+    onward = np.concatenate([ladder.cumulative_factors[1:], [1.0]]) ** 2
     process = (ahead * np.abs(amounts) ** (2 - alpha)) @ (variances * onward)
     parameter = amounts**2 @ (factor_variances * onward)
     total_parameter = float(amounts.sum(axis=0) ** 2 @ (factor_variances * onward))

@@ -110,6 +110,8 @@ def _drop_blank_columns(layout: Layout) -> None:
 
 
 def _drop_titles(layout: Layout) -> None:
+    if None not in layout.grid[layout.rows[0]]:
+        return
     lines = [[c for c in layout.grid[row] if c is not None] for row in layout.rows[: _MOST_TITLE_ROWS + 1]]
     widest = max(map(len, lines))
     titles = 0

@@ -61,6 +61,8 @@ def zeros_in_future(
     values: Array, positions: Sequence[int] | None, steps: Sequence[int], incremental: bool
 ) -> Mask | None:
     """The zeros that only fill the future, or None if blanks mark the future and every zero is real."""
+    if values.all():
+        return None
     rows, columns = values.shape
     last = reach(~np.isnan(values))
     ends_in_zero = values[np.arange(rows), last] == 0

@@ -186,6 +186,8 @@ def _align_by_date(layout: Layout, ages: Ages, origins: Origins, block: _Block) 
 
 def _drop_empty(layout: Layout, block: _Block) -> None:
     filled = ~np.isnan(block.values)
+    if filled[:, 0].all() and filled[0, -1]:
+        return
     has_amount = list(np.any(filled, axis=1))
     if not any(has_amount):
         raise ReservingError("the range holds no amounts.", layout.argument)
@@ -239,8 +241,7 @@ def _refuse_side_columns(block: _Block, source: Source) -> None:
 
 
 def _refuse_dashes(triangle: Triangle, block: _Block) -> None:
-    inside = block.dashes & ~triangle.future
-    if inside.any():
+    if block.dashes.any() and (inside := block.dashes & ~triangle.future).any():
         origin, age = np.argwhere(inside)[0]
         raise triangle.error(origin, age, "the dash could mean zero or unknown. Enter 0, or clear the cell.")
 
