@@ -3,7 +3,8 @@ import pytest
 
 from tests.support import random_triangle, sample_triangle
 from xl_reserving import ReservingError, Triangle
-from xl_reserving.core.results import Reserves
+from xl_reserving.core.results import Reserves, StochasticReserves
+from xl_reserving.functions import METHODS
 from xl_reserving.methods.backtest import actual_vs_expected, backtest
 from xl_reserving.methods.bootstrap import bootstrap
 from xl_reserving.methods.chain_ladder import chain_ladder
@@ -45,6 +46,19 @@ def test_the_bootstraps_forecasts_add_up_to_its_reserve():
     parts = forecast(fit, soon), forecast(fit, TAYLOR_ASHE.future & ~soon)
     assert parts[0].total + parts[1].total == pytest.approx(fit.total, rel=0.005)
     assert parts[0].total == pytest.approx(chain_ladder(TAYLOR_ASHE).cash_flow[0], rel=0.01)
+
+
+@pytest.mark.parametrize("prefix", [prefix for prefix, method in METHODS.items() if method.needs_only_triangle])
+def test_every_methods_forecast_of_the_whole_future_is_its_reserve(prefix):
+    fit = METHODS[prefix].run(TAYLOR_ASHE, "max_age=120" if prefix == "CLARK" else None)
+    whole, soon = forecast(fit, TAYLOR_ASHE.future), forecast(fit, TAYLOR_ASHE.calendar == 10)
+    tolerance = 0.05 if getattr(fit, "simulation", None) else 1e-9
+    assert whole.total == pytest.approx(fit.total, rel=tolerance)
+    assert 0.15 * whole.total < soon.total < 0.4 * whole.total
+    if isinstance(whole, StochasticReserves):
+        assert whole.total_error == pytest.approx(fit.total_error, rel=tolerance)
+        assert whole.quantile(0.9) == pytest.approx(fit.quantile(0.9), rel=tolerance)
+        assert soon.total_error < whole.total_error
 
 
 def test_only_future_cells_can_be_forecast():

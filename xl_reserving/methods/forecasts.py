@@ -44,7 +44,8 @@ def _from_fields(fit: Reserves, cells: Mask) -> Reserves:
     payments: Array | None = getattr(fit, "payments", None)
     if payments is None:
         raise ReservingError("This method does not say in which cells its reserve falls, so it cannot be tested.")
-    return Reserves(triangle=fit.triangle, reserves=_sums(payments, cells))
+    notes = ("This method has no range for a part of its reserve.",) * isinstance(fit, StochasticReserves)
+    return Reserves(triangle=fit.triangle, reserves=_sums(payments, cells), notes=notes)
 
 
 def _sums(payments: Array, cells: Mask) -> Array:
