@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.functions.cells import Cell, CellError, Cells, as_cells
 from xl_reserving.hosts.headless.book import Area, Book, Position, Value, cell_name
 from xl_reserving.hosts.headless.faults import Fault
@@ -27,7 +27,8 @@ def fill(template: Source, data: Mapping[str, Any], output: FilePath | None, *, 
         template: the path of an .xlsx or .xlsm, or an openpyxl Workbook. It is not changed.
         data: for each named range a value, a list, rows, an array, a Series or a DataFrame. It starts in the
             range's first cell, and the cells that it does not cover are cleared. A DataFrame brings its
-            headings and its index along, unless they are only pandas' own numbering.
+            headings and its index along, unless they are only pandas' own numbering or the range is one row
+            or one column.
         values: replace the formulas by their values, for readers without the add-in.
 
     Raises ``ReservingError``, and writes nothing, if data does not fit its range or would overwrite a formula.
@@ -82,7 +83,7 @@ def _filled(document: Document, data: Mapping[str, Any], output: FilePath | None
     written: dict[tuple[str, Position], tuple[str, Cell]] = {}
     areas = {name: _target(book, name) for name in data}
     for name, area in areas.items():
-        for row, line in enumerate(_fitted(name, area, data[name]), area.top):
+        for row, line in enumerate(_fitted(name, area, _by_heading(book, name, area, data[name])), area.top):
             for column, cell in enumerate(line, area.left):
                 if cell is not None:
                     other, earlier = written.setdefault((area.sheet, (row, column)), (name, cell))
@@ -109,6 +110,19 @@ def _target(book: Book, name: str) -> Area:
     return area
 
 
+def _by_heading(book: Book, name: str, area: Area, data: Any) -> Any:
+    """The rows of an Excel table have their headings already, so a DataFrame's columns go where those say."""
+    for table in book.tables.values():
+        below_headings = area.top - table.area.top == table.header_rows == 1 and area.left >= table.area.left
+        if hasattr(data, "columns") and area.overlaps(table.area) and below_headings:
+            headings = table.columns[area.left - table.area.left :][: area.width]
+            given = {str(column).lower(): column for column in data.columns}
+            if sorted(given) != sorted(map(str.lower, headings)) or len(given) < len(data.columns):
+                raise ReservingError(f"The data for '{name}' must have the columns {listed(headings, 20)}.")
+            return data[[given[heading.lower()] for heading in headings]].to_numpy(object)
+    return data
+
+
 def _fitted(name: str, area: Area, data: Any) -> Cells:
     if isinstance(data, Mapping):
         data = [list(pair) for pair in data.items()]
@@ -117,8 +131,8 @@ def _fitted(name: str, area: Area, data: Any) -> Cells:
     elif isinstance(data, Iterable) and not isinstance(data, str | bytes) and not hasattr(data, "ndim"):
         data = list(data)
     labelled = hasattr(data, "iloc")
-    if labelled and data.ndim == 1 and 1 in (area.height, area.width):
-        data, labelled = data.to_list(), False
+    if labelled and 1 in (area.height, area.width) and (data.ndim == 1 or 1 in data.shape):
+        data, labelled = list(data.to_numpy(object).ravel()), False
     rows = [[None if cell != cell or cell == "" else cell for cell in row] for row in as_cells(data)]
     flat = getattr(data, "ndim", None) == 1 or (isinstance(data, list) and not any(map(_is_row, data)))
     if flat and not labelled and area.width == 1:

@@ -85,11 +85,12 @@ def _index(on: Evaluator, nodes: Sequence[Node]) -> Result:
     indices = [on.operand(node) for node in nodes[1:]]
     single = [index for index in indices if not isinstance(index, list)]
     if len(single) == len(indices):
-        return _part(table, single)
-    return broadcast(lambda *each: on.rows(_part(table, each))[0][0], indices)
+        return part(table, single)
+    return broadcast(lambda *each: on.rows(part(table, each))[0][0], indices)
 
 
-def _part(table: Area | Rows, indices: Sequence[Value]) -> Result:
+def part(table: Area | Rows, indices: Sequence[Value]) -> Result:
+    """The cell with this row and column number, where 0 stands for all."""
     numbers = _whole_numbers(indices)
     if isinstance(numbers, CellError):
         return numbers
@@ -125,7 +126,7 @@ def _indirect(on: Evaluator, nodes: Sequence[Node]) -> Result:
 
 def _numbering(across: bool) -> Function:
     def function(on: Evaluator, nodes: Sequence[Node]) -> Result:
-        home = on.home if on.formula.kind == "array" else on.home._replace(bottom=on.home.top, right=on.home.left)
+        home = on.home if on.formula.kind == "array" else on.home.cell()
         area = on.evaluate(nodes[0]) if nodes else home
         if not isinstance(area, Area):
             return area if isinstance(area, CellError) else VALUE
@@ -133,7 +134,8 @@ def _numbering(across: bool) -> Function:
         if first == last or not (on.in_array or on.as_typed):
             return float(first)
         on.needs_array |= not on.in_array
-        height, width = on.grid.shape(area)
+        on.needs_all |= last != (LAST_COLUMN if across else LAST_ROW)
+        height, width = on.shape(area._replace(bottom=area.top) if across else area._replace(right=area.left))
         numbers: list[Value] = [float(first + step) for step in range(width if across else height)]
         return [numbers] if across else [[number] for number in numbers]
 
@@ -159,7 +161,7 @@ def _single(on: Evaluator, nodes: Sequence[Node]) -> Result:
 def _is_formula(on: Evaluator, areas: list[Area], _: Sequence[Node]) -> Result:
     area = areas[0]
     arrays = [each.area for each in on.book.sheet(area.sheet).formulas.values() if each.area.overlaps(area)]
-    height, width = on.grid.shape(area)
+    height, width = on.shape(area)
     rows, columns = range(area.top, area.top + height), range(area.left, area.left + width)
     return [[any(array.holds(row, column) for array in arrays) for column in columns] for row in rows]
 

@@ -59,6 +59,10 @@ class Area(NamedTuple):
         first = cell_name(self.top, self.left)
         return first if self.single else f"{first}:{cell_name(self.bottom, self.right)}"
 
+    def cell(self, down: int = 0, across: int = 0) -> Area:
+        row, column = self.top + down, self.left + across
+        return Area(self.sheet, row, column, row, column)
+
     def holds(self, row: int, column: int) -> bool:
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
@@ -74,8 +78,9 @@ class Area(NamedTuple):
 Kind = Literal["plain", "shared", "typed", "array", "dynamic", "data table"]
 """How a formula treats a range where one value belongs, and a result that is a table.
 
-plain: takes the cell of the range in its own row or column, as Excel does; a table spills.
-shared: the same, but its text serves many cells, so that it cannot spill.
+plain: takes the cell of the range in its own row or column, and the first value of a table, as Excel does.
+    But the table of a reserving function spills.
+shared: the same, but its text serves many cells, so that nothing spills.
 typed: written by a library and never calculated; it means what it would if typed into today's Excel.
 array: fills a range of fixed size. dynamic: spills. data table: a what-if table.
 """

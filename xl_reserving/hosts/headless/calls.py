@@ -7,20 +7,19 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 from xl_reserving.functions import CATALOGUE
-from xl_reserving.functions.cells import CellError, Output
+from xl_reserving.functions.cells import Output
 from xl_reserving.functions.failures import FAILURES, Failure
 from xl_reserving.hosts.dispatch import Anchor, dispatch
-from xl_reserving.hosts.headless import addressing, everyday, logic
+from xl_reserving.hosts.headless import addressing, conditional, everyday, logic, lookups
 from xl_reserving.hosts.headless.book import Area, Formula, Rows, Value
-from xl_reserving.hosts.headless.evaluator import Evaluator, Function, Lambda, Result
-from xl_reserving.hosts.headless.faults import VALUE, Fault, Unable
-from xl_reserving.hosts.headless.native import Argument, unknown_function
-from xl_reserving.hosts.headless.operators import broadcast, to_number, to_text
-from xl_reserving.hosts.headless.references import Areas
-from xl_reserving.hosts.headless.signatures import RENAMED, SIGNATURES, parameter_kinds
-from xl_reserving.hosts.headless.syntax import SKIPPED, Node
+from xl_reserving.hosts.headless.delegation import DELEGATED, delegate
+from xl_reserving.hosts.headless.evaluator import Evaluator, Function, Result
+from xl_reserving.hosts.headless.faults import Fault, Unable
+from xl_reserving.hosts.headless.native import unknown_function
+from xl_reserving.hosts.headless.signatures import RENAMED
+from xl_reserving.hosts.headless.syntax import Call, Node
 
-_OWN = logic.FUNCTIONS | addressing.FUNCTIONS | everyday.FUNCTIONS
+OWN = logic.FUNCTIONS | addressing.FUNCTIONS | lookups.FUNCTIONS | conditional.FUNCTIONS | everyday.FUNCTIONS
 
 # The failure log belongs to the process, and RESERVING_ERRORS() must not show another thread's workbook.
 _LOG_LOCK = threading.Lock()
@@ -62,7 +61,7 @@ class Calls:
 
 def _whole(on: Evaluator, node: Node) -> Result:
     """Nobody means one cell of the premiums by ``premium*1.1`` in a reserving function."""
-    return on.evaluate(node) if on.formula.kind != "plain" else on.having(node, as_typed=True)
+    return on.having(node, as_typed=True) if isinstance(node, Call) else on.evaluate(node)
 
 
 def _as_result(output: Output) -> Value | Rows:
@@ -74,11 +73,11 @@ def _as_result(output: Output) -> Value | Rows:
 @cache
 def _native_function(name: str) -> Function:
     name = RENAMED.get(name, name)
-    if name in SIGNATURES:
-        return partial(_delegated, name)
-    if name not in _OWN:
+    if name in DELEGATED:
+        return partial(delegate, name)
+    if name not in OWN:
         raise unknown_function(name)
-    function, least, most = _OWN[name]
+    function, least, most = OWN[name]
 
     def checked(on: Evaluator, nodes: Sequence[Node]) -> Result:
         if not least <= len(nodes) <= most:
@@ -86,39 +85,3 @@ def _native_function(name: str) -> Function:
         return function(on, nodes)
 
     return checked
-
-
-def _delegated(name: str, on: Evaluator, nodes: Sequence[Node]) -> Result:
-    kinds = parameter_kinds(SIGNATURES[name], len(nodes))
-    arguments: list[Argument] = [None] * len(nodes)
-    singles: dict[int, Value | Rows] = {}
-    for index, (kind, node) in enumerate(zip(kinds, nodes, strict=True)):
-        if node is SKIPPED:
-            continue
-        if kind in "ra":
-            arguments[index] = _range(on, on.array(node) if kind == "a" else on.evaluate(node))
-        else:
-            singles[index] = on.operand(node)
-
-    def call(*values: Value) -> Value | Rows:
-        for index, value in zip(singles, values, strict=True):
-            if isinstance(value, CellError) and name != "ERROR.TYPE":
-                return value
-            arguments[index] = converted = _converted(kinds[index], value)
-            if isinstance(converted, CellError) and kinds[index] == "n":
-                return converted
-        return on.natives.call(name, arguments)
-
-    if not any(isinstance(value, list) for value in singles.values()):
-        return call(*singles.values())  # type: ignore[arg-type]
-    return broadcast(lambda *values: on.rows(call(*values))[0][0], list(singles.values()))
-
-
-def _range(on: Evaluator, result: Result) -> Argument:
-    if isinstance(result, Areas):
-        return [[value] for area in result for row in on.grid.rows(area) for value in row]
-    return VALUE if isinstance(result, Lambda) else result
-
-
-def _converted(kind: str, value: Value) -> Value:
-    return to_number(value) if kind == "n" else to_text(value) if kind == "t" else 0.0 if value is None else value

@@ -38,9 +38,14 @@ class Evaluator:
         self.variables: dict[str, Result] = {}
         self.in_array = formula.kind in ("array", "dynamic")
         """Whether Excel too would take a range as a whole here, and not the cell in line with the formula."""
-        self.as_typed = formula.kind == "typed"
+        self.as_typed = False
+        """Whether to take it as a whole all the same."""
         self.needs_array = False
         """Excel would give another result unless the formula is stored as an array."""
+        self.cut_short = False
+        """An array stands for a range less the blanks at its end."""
+        self.needs_all = False
+        """Those blanks are numbered, so that a few cannot stand for the rest."""
         self.draws = 0
         self._open_names: list[str] = []
 
@@ -70,21 +75,38 @@ class Evaluator:
                 if not self.as_typed:
                     return self.in_line(result)
                 self.needs_array = True
-            return self.grid.rows(result)
+            return self.rows(result)
         if type(result) is list:
             return result[0][0] if len(result) == len(result[0]) == 1 else result
         return VALUE if isinstance(result, Area | Areas | Lambda) else result
 
     def rows(self, result: Result) -> Rows:
         if isinstance(result, Area):
+            self.shape(result)
             return self.grid.rows(result)
         content = self.content(result)
         return content if isinstance(content, list) else [[content]]
 
     def cells(self, result: Result) -> Cells:
         """As the reserving functions take them."""
-        rows = self.rows(result)
-        return self.book.as_cells(result, rows) if isinstance(result, Area) else plain_cells(rows)
+        if isinstance(result, Area):
+            return self.book.as_cells(result, self.grid.rows(result))
+        return plain_cells(self.rows(result))
+
+    def shape(self, area: Area) -> tuple[int, int]:
+        shape = self.grid.shape(area)
+        self.cut_short |= shape != (area.height, area.width)
+        return shape
+
+    def first_error(self, result: Result) -> CellError | None:
+        def first(rows: Rows) -> CellError | None:
+            return next((value for row in rows for value in row if isinstance(value, CellError)), None)
+
+        if not isinstance(result, Area):
+            return first(self.rows(result))
+        if ("error", result) not in self.grid.memo:
+            self.grid.memo["error", result] = first(self.grid.rows(result))
+        return self.grid.memo["error", result]
 
     def in_line(self, area: Area) -> Value:
         """Implicit intersection: the cell of a range in the formula's own row or column."""
@@ -113,11 +135,8 @@ class Evaluator:
         return self.having(function.body, variables=variables, in_array=True)
 
     def _call(self, node: Call) -> Result:
-        if operator := OPERATORS.get(node.name):
-            left, right = self.operand(node.arguments[0]), self.operand(node.arguments[1])
-            if isinstance(left, list) or isinstance(right, list):
-                return broadcast(operator, (left, right))
-            return operator(left, right)
+        if node.name in OPERATORS:
+            return self._operations(node)
         try:
             function = self.find(node.name)
         except Unable:
@@ -126,6 +145,21 @@ class Evaluator:
                 raise
             return self.apply(self._name(name), [self.array(argument) for argument in node.arguments])
         return function(self, node.arguments)
+
+    def _operations(self, node: Node) -> Value | Rows:
+        """In a loop, because A1+A2+... can have a thousand terms."""
+        steps = []
+        while type(node) is Call and node.name in OPERATORS:
+            steps.append(node)
+            node = node.arguments[0]
+        left = self.operand(node)
+        for step in reversed(steps):
+            operator, right = OPERATORS[step.name], self.operand(step.arguments[1])
+            if isinstance(left, list) or isinstance(right, list):
+                left = broadcast(operator, (left, right))
+            else:
+                left = operator(left, right)
+        return left
 
     def _name(self, node: Name) -> Result:
         key = node.name.lower()

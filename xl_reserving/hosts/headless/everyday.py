@@ -19,6 +19,7 @@ _SUBTOTALS = (
     *("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV.S", "STDEV.P", "SUM", "VAR.S", "VAR.P"),
     *("MEDIAN", "MODE.SNGL", "LARGE", "SMALL", "PERCENTILE.INC", "QUARTILE.INC", "PERCENTILE.EXC", "QUARTILE.EXC"),
 )
+_TYPES = {float: 1.0, type(None): 1.0, str: 2.0, bool: 4.0, list: 64.0}
 
 
 def _values(on: Evaluator, nodes: Sequence[Node], convert: Callable[[Value], Value]) -> list[Value]:
@@ -82,7 +83,7 @@ def _each(function: Callable[[Any], Value], convert: Callable[[Value], Value] | 
 
 def _n(on: Evaluator, nodes: Sequence[Node]) -> Result:
     result = on.evaluate(nodes[0])
-    value = on.grid.value(result._replace(bottom=result.top, right=result.left)) if isinstance(result, Area) else result
+    value = on.grid.value(result.cell()) if isinstance(result, Area) else result
     return broadcast(lambda cell: 0.0 if isinstance(cell, str) else to_number(cell), [on.content(value)])
 
 
@@ -129,10 +130,21 @@ def _aggregate(on: Evaluator, nodes: Sequence[Node]) -> Result:
     return _total(on, code, [cell for cell in values if not (options & 2 and isinstance(cell, CellError))], rest)
 
 
-def _rand(on: Evaluator, nodes: Sequence[Node]) -> Result:
+def _rand(on: Evaluator, nodes: Sequence[Node]) -> float:
     # Seeded by the cell, so that the same workbook always gives the same figures.
     on.draws += 1
     return random.Random(f"{on.formula.address} {on.draws}").random()
+
+
+def _rand_between(on: Evaluator, nodes: Sequence[Node]) -> Result:
+    def draw(*ends: Value) -> Value:
+        low, high = map(to_number, ends)
+        if isinstance(low, CellError) or isinstance(high, CellError):
+            return _first_error([low, high])
+        count = math.floor(high) - math.ceil(low) + 1
+        return float(math.ceil(low) + int(_rand(on, ()) * count)) if count > 0 else NUM
+
+    return broadcast(draw, [on.operand(node) for node in nodes])
 
 
 def _is_error(test: Callable[[str], bool]) -> Function:
@@ -164,4 +176,6 @@ FUNCTIONS: dict[str, tuple[Function, int, int]] = {
     "SUBTOTAL": (_subtotal, 2, 255),
     "AGGREGATE": (_aggregate, 3, 255),
     "RAND": (_rand, 0, 0),
+    "RANDBETWEEN": (_rand_between, 2, 2),
+    "TYPE": (lambda on, nodes: _TYPES.get(type(on.content(on.array(nodes[0]))), 16.0), 1, 1),
 }

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 from xl_reserving.hosts.headless.book import Area, Book, Formula, Position, Rows, Value
 from xl_reserving.hosts.headless.faults import Fault, Unable
 from xl_reserving.hosts.headless.operators import check_size
 
-_LONG = 2_000
+_MANY_ROWS, _MANY_COLUMNS = 20_000, 2_000
 
 
 class Waiting(Exception):
@@ -31,6 +32,10 @@ class Grid:
         self.unable: dict[Formula, Fault] = {}
         self.misread = False
         """A table spilled into cells that had already been read as blank, so another pass is needed."""
+        self.margin = 1
+        """How many blanks are kept of the many with which a whole column or row ends."""
+        self.memo: dict[Hashable, Any] = {}
+        """For what functions work out about a range whose values are final."""
         self._claims = claims
         self._owners: dict[str, dict[Position, Formula]] = {name: {} for name in self.values}
         self._open_rows: dict[str, dict[int, list[int]]] = {name: defaultdict(list) for name in self.values}
@@ -41,7 +46,7 @@ class Grid:
         for name, owners in self._owners.items():
             for row, column in sorted(owners):
                 self._open_rows[name][column].append(row)
-        used = [position for cells in (*self.values.values(), *self._owners.values()) for position in cells]
+        used = [position for name in self.values for position in (*self.values[name], *self._owners[name])]
         self.height = max((row for row, _ in used), default=0)
         self.width = max((column for _, column in used), default=0)
 
@@ -76,8 +81,8 @@ class Grid:
 
     def shape(self, area: Area) -> tuple[int, int]:
         """A very long range, such as a whole column, is cut where only blanks follow on every sheet."""
-        height = min(area.height, self.height + 1) if area.height > _LONG else area.height
-        width = min(area.width, self.width + 1) if area.width > _LONG else area.width
+        height = min(area.height, self.height + self.margin) if area.height > _MANY_ROWS else area.height
+        width = min(area.width, self.width + self.margin) if area.width > _MANY_COLUMNS else area.width
         check_size(height, width)
         return height, width
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -17,9 +18,11 @@ MAX_ARRAY_CELLS = 50_000_000
 
 _NUMBER = re.compile(r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *(%?) *")
 _MAYBE_NUMBER = re.compile(
-    r"(?=.*\d)(?:[-+\d\s.,:/()%$€£']|\b[ap]m\b|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)+", re.IGNORECASE
+    r"(?=.*\d)(?:[-+\d\s.,:/()%$€£']|\b[ap]m\b|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)++",
+    re.IGNORECASE,
 )
-_RANKS = {float: 0, str: 1, bool: 2}
+RANKS = {float: 0, str: 1, bool: 2}
+"""Any number comes before any text, and that before FALSE and TRUE."""
 
 
 def to_number(value: Value) -> float | CellError:
@@ -48,6 +51,19 @@ def to_truth(value: Value) -> bool | CellError:
     if isinstance(value, str):
         return {"TRUE": True, "FALSE": False}.get(value.upper(), VALUE)
     return value if isinstance(value, CellError) else bool(value)
+
+
+def sort_key(text: str) -> tuple[str, str]:
+    """Case does not count, and accents only between words that are otherwise alike."""
+    text = text.lower()
+    bare = text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    return bare, text
+
+
+def wildcard_pattern(text: str) -> re.Pattern[str]:
+    pieces = re.findall(r"~[*?~]|\*+|.", text, re.DOTALL)
+    parts = (".*" if piece[0] == "*" else "." if piece == "?" else re.escape(piece[-1]) for piece in pieces)
+    return re.compile("".join(parts), re.IGNORECASE | re.DOTALL)
 
 
 def finite(number: float) -> float | CellError:
@@ -125,9 +141,9 @@ def _comparison(test: Callable[[Any, Any], bool]) -> Callable[[Value, Value], Va
         if right is None:
             right = type(left)()
         if type(left) is not type(right):
-            return test(_RANKS[type(left)], _RANKS[type(right)])
+            return test(RANKS[type(left)], RANKS[type(right)])
         if type(left) is str:
-            return test(left.lower(), right.lower())
+            return test(sort_key(left), sort_key(right))
         if left != right and abs(left - right) < abs(left) * 1e-14:
             return test(float(f"{left:.15g}"), float(f"{right:.15g}"))
         return test(left, right)

@@ -74,21 +74,21 @@ class Pass:
         """The formulas that Excel reads rightly only if they are stored as dynamic arrays."""
         self._natives = Natives(self.grid)
         self._failed: dict[Formula, Fault] = {}
-        self._formulas = list(claims)
+        self._claims = claims
         for formula in claims:
             if formula not in self.grid.filled:
                 self._calculate(formula)
 
     def failures(self) -> list[FailedCell]:
         """In the order of the sheets, with the causes before the cells that only depend on them."""
-        cells = [_failed_cell(formula, self._failed[formula]) for formula in self._formulas if formula in self._failed]
+        cells = [_failed_cell(formula, self._failed[formula]) for formula in self._claims if formula in self._failed]
         return sorted(cells, key=lambda cell: bool(cell.origin))
 
     def handled(self) -> list[FailedCell]:
         """Failures of reserving functions that their own formula caught."""
         return [
             _failed_cell(formula, Fault("#VALUE!", failure.cause, failure.function))
-            for formula in self._formulas
+            for formula in self._claims
             if formula not in self._failed
             for failure in self.calls.failures.get(formula, ())
         ]
@@ -113,25 +113,56 @@ class Pass:
 
     def _attempt(self, formula: Formula) -> list[Formula]:
         """Calculate the formula, or say which others it waits for."""
-        on = Evaluator(self.grid, self._natives, self.calls.find, formula)
         try:
             if formula.kind == "data table":
                 raise Unable("The calculator cannot do a what-if data table.")
-            result = on.operand(parse(formula.text))
+            result = self._evaluate(formula)
         except Waiting as waiting:
             return waiting.formulas
         except Unable as unable:
             self._give_up(formula, unable.fault)
+        except OverflowError:
+            self._give_up(formula, Fault("#NUM!"))
         except RecursionError:
             self._give_up(formula, Fault("#NUM!", "It is nested too deeply for the calculator."))
         else:
-            if formula.kind in ("plain", "typed") and (on.needs_array or isinstance(result, list)):
-                self.dynamic.add(formula)
             self._place(formula, result if isinstance(result, list) else [[result]])
         return []
 
+    def _evaluate(self, formula: Formula) -> Value | Rows:
+        result, needs_array = self._value(formula, as_typed=formula.kind == "typed")
+        if formula.kind not in ("plain", "typed") or not (needs_array or isinstance(result, list)):
+            return result
+        if formula.kind == "plain":
+            if formula.stored and formula not in self.calls.failures:
+                # Excel has calculated it, and shows the first value: =LINEST(y,x) is the slope.
+                return result[0][0] if isinstance(result, list) else result
+            result, _ = self._value(formula, as_typed=True)
+        self.dynamic.add(formula)
+        return result
+
+    def _value(self, formula: Formula, *, as_typed: bool) -> tuple[Value | Rows, bool]:
+        """The blanks that end a whole column are left out, unless one more of them changes the result."""
+        earlier: Value | Rows = []
+        for margin in (1, 2, LAST_ROW):
+            self.grid.margin = margin
+            on = Evaluator(self.grid, self._natives, self.calls.find, formula)
+            on.as_typed = as_typed
+            try:
+                result = on.operand(parse(formula.text))
+            except Unable:
+                if as_typed and on.needs_array:
+                    self.dynamic.add(formula)
+                raise
+            if not on.cut_short or (result == earlier and not on.needs_all):
+                break
+            earlier = result
+        return result, on.needs_array
+
     def _give_up(self, formula: Formula, fault: Fault) -> None:
         self._failed[formula] = fault
+        if formula.kind in ("plain", "typed") and self._claims[formula] != formula.area:
+            self.dynamic.add(formula)
         self.grid.unable[formula] = stamped = replace(fault, cell=fault.cell or formula.address)
         self.grid.settle(formula, formula.area, stretch(stamped, formula.area.height, formula.area.width))
 
@@ -147,7 +178,7 @@ class Pass:
             area = area._replace(bottom=area.top + len(rows) - 1, right=area.left + len(rows[0]) - 1)
             if blocked := self._blockage(formula, area):
                 cause = f"Its table of {area.height} × {area.width} cannot spill: {blocked}."
-                area, rows = area._replace(bottom=area.top, right=area.left), [[Fault("#SPILL!", cause)]]
+                area, rows = area.cell(), [[Fault("#SPILL!", cause)]]
         self.grid.settle(formula, area, [[self._shown(formula, value) for value in row] for row in rows])
 
     def _check_fit(self, formula: Formula, rows: Rows) -> None:

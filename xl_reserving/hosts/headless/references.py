@@ -9,7 +9,7 @@ from xl_reserving.hosts.headless.book import LAST_COLUMN, LAST_ROW, Area, Book, 
 from xl_reserving.hosts.headless.faults import REF, VALUE, Fault, Unable
 from xl_reserving.hosts.headless.syntax import Name, Reference, Structured
 
-_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
+_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]|([^\[\],:\s][^\[\],:]*)")
 
 
 class Areas(tuple[Area, ...]):
@@ -64,7 +64,10 @@ def resolve_structured(book: Book, node: Structured, caller: Area) -> Area | Fau
     selector = node.selector.strip()
     items = ["#This Row"] if selector.startswith("@") else []
     selector = selector.removeprefix("@")
-    items += _ITEM.findall(selector) if selector.startswith("[") else [selector] * bool(selector)
+    if selector.startswith("["):
+        items += [bracketed or bare for bracketed, bare in _ITEM.findall(selector)]
+    elif selector:
+        items.append(selector)
     spans = [_rows(table, item.lower(), caller.top) for item in items if item.startswith("#")]
     spans = [span for span in spans or [_rows(table, "#data", caller.top)] if span]
     if not spans:

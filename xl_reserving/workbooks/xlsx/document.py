@@ -30,6 +30,8 @@ class Document:
         self.worksheets: dict[str, Worksheet] = {}
         self._parts: dict[str, str] = {}
         order = [self._add_sheet(each.attrib) for each in root.iterfind("sheets/sheet")]
+        if not self._parts:
+            raise ReservingError(f"{label} has no sheet with cells.")
         for each in root.iterfind("definedNames/definedName"):
             index, name = each.get("localSheetId", ""), each.get("name", "")
             scope = order[int(index)] if index.isdigit() and int(index) < len(order) else ""
@@ -39,6 +41,8 @@ class Document:
         name = markup.decode_text(values.get("name", ""))
         key = next((value for key, value in values.items() if key.endswith("}id")), None)
         link = next((each for each in self.related if each.id == key), None)
+        if link is None and key:
+            raise self.package.damaged(f"the sheet '{name}' is missing")
         if link and link.kind == "worksheet":
             self._parts[name] = link.part
             self.book.sheets[name.lower()] = sheet = Sheet(name)
