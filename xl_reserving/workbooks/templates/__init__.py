@@ -1,0 +1,1 @@
+"""Template workbooks, built by code in any size."""

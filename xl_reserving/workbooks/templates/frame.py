@@ -1,0 +1,120 @@
+"""What all templates share: a Settings sheet, a Workings sheet, and formulas that wait for their data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from xl_reserving.workbooks.drawing import Block, Drawing, Page
+from xl_reserving.workbooks.drawing.styles import GREY, HINT, LABEL, NAVY, RED, RULE, TYPED, YELLOW, Style, amount
+
+TEMPLATE_VERSION = 1
+"""Rises when a named range is added. No name is ever removed or given another meaning."""
+TEXT_INPUTS = ("title", "valuation", "unit", "prepared_by", "reviewed_by")
+
+_SUBTITLE = (
+    'IF(title="","",title&"  |  ")&IF(valuation="","","Valuation "&valuation&"  |  ")'
+    '&IF(unit="","","Amounts in "&unit&"  |  ")&status'
+)
+
+
+def when(formula: str, gate: str = "ready") -> str:
+    """A formula that shows nothing until there is data for it."""
+    return f'IF({gate},{formula},"")'
+
+
+def if_number(cell: str, formula: str) -> str:
+    """A formula that is blank if ``cell`` is, and an error if it is one."""
+    return f'IF({cell}="","",{formula})'
+
+
+def number_option(name: str, cell: str) -> str:
+    """Part of an options text. With a decimal comma, 1,025 could be read as a thousand and more."""
+    return f'IF({cell}="","","; {name}="&SUBSTITUTE({cell}&"",",","."))'
+
+
+@dataclass(frozen=True)
+class Model:
+    """The arguments that the functions of one fit share, as formula text."""
+
+    prefix: str
+    data: str
+    options: str
+    ranges: str = ""
+    gate: str = "ready"
+
+    def call(self, suffix: str, option: str = "", extra: str = "") -> str:
+        """``prefix_suffix(...)``, with one more option and with ``extra`` after the data."""
+        options = f'{self.options}&"; {option}"' if option else self.options
+        name = "_".join(filter(None, (self.prefix, suffix)))
+        return f"{name}({','.join(filter(None, (self.data, extra, options, self.ranges)))})"
+
+    def __call__(self, suffix: str, option: str = "", extra: str = "") -> str:
+        return when(self.call(suffix, option, extra), self.gate)
+
+    def fitted(self, suffix: str, rows: int, option: str = "") -> str:
+        """For a table whose length depends on the data."""
+        return when(f"TABLE_FIT({self.call(suffix, option)},{rows})", self.gate)
+
+    def but(self, **changes: Any) -> Model:
+        return replace(self, **changes)
+
+
+class Frame(Drawing):
+    """A template being drawn. It must define the names ``ready`` and ``status``."""
+
+    def __init__(self, name: str, title: str, decimals: int = 0) -> None:
+        super().__init__(title)
+        self.name, self.amount = name, amount(decimals)
+        self.watched: list[Block] = []
+        self.settings = self.input_page("Settings", "Settings", [29, 48, 76])
+        self.workings = self.sheet("Workings", "Workings", [24, *[12] * 11], tab=GREY)
+        self._derived: dict[str, str] = {}
+        self.derive("subtitle", _SUBTITLE)
+        self.settings.heading("This workbook", "Blue on yellow is an input, here and on every sheet with a yellow tab.")
+        hints = ("The segment or portfolio.", "As text, such as 2024-12.", "Such as EUR thousand.", "", "")
+        for each, hint in zip(TEXT_INPUTS, hints, strict=True):
+            self.setting(each, each.replace("_", " ").capitalize(), hint)
+
+    def sheet(self, name: str, title: str, widths: Sequence[float], tab: str = NAVY) -> Page:
+        page = self.page(name, title, widths, subtitle="subtitle", tab=tab)
+        Block(page, 2, 2).highlight("checks_failed>0", color=RED, bold=True)
+        return page
+
+    def input_page(self, name: str, title: str, widths: Sequence[float]) -> Page:
+        return self.sheet(name, title, widths, YELLOW)
+
+    def setting(self, name: str, label: str, hint: str, style: Style = TYPED, value: Any = None) -> Block:
+        """An input on the Settings sheet."""
+        line = self.settings.take()
+        line.styled_columns([LABEL, style.but(align="left").input, HINT.but(under=RULE, indent=1, wrap=True)])
+        line.values([label, value, hint or None])
+        self.settings.sheet.row_dimensions[line.top].height = 26 if len(hint) > 92 else 17
+        return line.cell(0, 1).named(name)
+
+    def derive(self, name: str, formula: str) -> None:
+        """A named value on the Workings sheet."""
+        self._derived[name] = formula
+
+    @cached_property
+    def chart_data(self) -> Page:
+        return self.sheet("Chart data", "Chart data", [14] * 10, tab=GREY)
+
+    def watch(self, block: Block) -> Block:
+        """Count an error in this result among the failures. Its first cell stands for an array."""
+        self.watched.append(block.cell())
+        return block
+
+    def finish(self, order: Sequence[str]) -> bytes:
+        self.workings.heading("Named values")
+        for name, formula in self._derived.items():
+            self.workings.take().styled(LABEL).value(name).cell(0, 1).formula(formula).named(name)
+        self.settings.heading("Template")
+        for name, label, value in (
+            ("template_name", "Name", self.name),
+            ("template_version", "Version", TEMPLATE_VERSION),
+        ):
+            self.settings.take().styled(LABEL).values([label, value]).cell(0, 1).named(name)
+        return self.to_bytes([*order, "Workings"])

@@ -1,0 +1,199 @@
+"""Tables that several templates draw."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.triangle import check_size
+from xl_reserving.workbooks.drawing import Block, Page
+from xl_reserving.workbooks.drawing.styles import (
+    COUNT,
+    GREY,
+    HEADER,
+    LABEL,
+    MIST,
+    NAVY,
+    NOTE,
+    PERCENT,
+    PLAIN,
+    RULE,
+    WHITE,
+    Style,
+)
+from xl_reserving.workbooks.templates.frame import Frame, Model, if_number, when
+
+LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
+
+
+def check_shape(origins: int, ages: int) -> None:
+    if min(origins, ages) < 2:
+        raise ReservingError(f"A template needs at least 2 origins and 2 ages, not {origins} × {ages}.")
+    check_size(origins, ages)
+
+
+def triangle_widths(ages: int, width: float = 12.5) -> list[float]:
+    """Never so narrow that a page's heading and charts have no room."""
+    return [13, *[width] * max(ages, 8)]
+
+
+def input_triangle(page: Page, name: str, origins: int, ages: int, style: Style) -> Block:
+    """A labelled triangle to type into. It gives the template its ``origins`` and ``ages``. Returns the amounts."""
+    whole = page.take(origins + 1, ages + 1).named(name)
+    whole.cell().styled(HEADER.but(align="left")).value("Origin")
+    label = PLAIN.input.but(bold=True)
+    whole.part(0, 1, 1).styled(label.but(under=NAVY)).values(range(1, ages + 1)).named("ages")
+    whole.part(1, 0, None, 1).styled(label.but(align="left")).values(range(1, origins + 1)).named("origins")
+    return whole.part(1, 1).styled(style.input).numbers()
+
+
+def grid(page: Page, style: Style, across: str = "ages") -> Block:
+    """Cells under the template's ages or steps, and beside its origins."""
+    width, height = page.drawing[across].width, page.drawing["origins"].height
+    page.header(["Origin", *[None] * width]).part(0, 1).array(across)
+    body = page.take(height, width + 1)
+    body.column(0).styled(LABEL).array("origins")
+    return body.part(0, 1).styled(style)
+
+
+def labelled(amounts: Block) -> Block:
+    """The cells of ``grid`` with their labels."""
+    return amounts.moved(-1, -1).part(0, 0, amounts.height + 1, amounts.width + 1)
+
+
+def by_origin(page: Page, columns: Sequence[tuple[str, Style]], *, total: bool = True) -> list[Block]:
+    """A table with a row for each origin. Returns its columns, less that of the origins."""
+    body = page.table([("Origin", LABEL), *columns], page.drawing["origins"].height, total=total)
+    body.column(0).array("origins")
+    return [body.column(index) for index in range(1, body.width)]
+
+
+def below(column: Block) -> Block:
+    """The cell of a column's total."""
+    return column.cell(column.height)
+
+
+def add_up(column: Block, gate: str = "ready") -> Block:
+    return below(column).formula(when(f"SUM({column.local})", gate))
+
+
+def combine(column: Block, formula: str, *others: Block, total: bool = False) -> Block:
+    """In each row, and with ``total`` in the total's too, a formula in which {0}, {1} are cells of other columns."""
+
+    def text(row: int) -> str:
+        cells = (other.cell(row) for other in others)
+        return formula.format(*(cell.local if cell.page is column.page else cell for cell in cells))
+
+    column.part(0, 0, column.height + total).formulas(text)
+    return column
+
+
+def share(top: str = "{0}", bottom: str = "{1}") -> str:
+    return f'IF(OR({top}="",{bottom}=""),"",IF({bottom}=0,"",{top}/{bottom}))'
+
+
+def reach(frame: Frame, name: str, amounts: Block) -> Block:
+    """On the Workings sheet, the number of each row's last filled cell."""
+    frame.workings.heading(f"{name}: the last filled age of each origin")
+    (column,) = by_origin(frame.workings, [("Age number", COUNT)], total=False)
+    for row in range(amounts.height):
+        cells = amounts.row(row)
+        filled = f'IF(ISERROR({cells}),1,IF({cells}="",0,1))'
+        column.cell(row).array(f"MAX({filled}*(COLUMN({cells})-COLUMN({cells.cell()})+1))")
+    return column.named(name)
+
+
+def define_ready(frame: Frame, amounts: Block, options: str) -> None:
+    """``ready`` is FALSE without data, and an error for data that the functions would shrink or reorder,
+    because their results would then stand beside the wrong labels."""
+    ends = reach(frame, "reach", amounts)
+    size = f"{amounts.height} origins by {amounts.width} ages"
+    rising = f"SUMPRODUCT(--({ends.part(1)}>{ends.part(0, 0, ends.height - 1)}))>0"
+    frame.derive(
+        "data_problem",
+        f'IF(MAX(reach)=0,"",IF(OR(MIN(reach)=0,MAX(reach)<{amounts.width}),'
+        f'"The triangle must fill all {size}. For another size, use xl-reserving new or fill.",'
+        f'IF(AND({rising},ISERROR(SEARCH("ragged",{options}))),'
+        '"An origin is longer than the one above it. Put the oldest first, or set ragged=TRUE in Settings.","")))',
+    )
+    frame.derive("ready", 'IF(data_problem="",MAX(reach)>0,NA())')
+
+
+def cause(function: str) -> str:
+    """Why the latest call of a function failed."""
+    return f'"Failed: "&IFERROR(VLOOKUP("{function}",RESERVING_ERRORS(),3,FALSE),"see the sheet Checks.")'
+
+
+def remark(page: Page, label: str, characters: int) -> Block:
+    """A cell for a long text beside a label."""
+    cell = page.note(characters, left=1, style=NOTE.but(under=RULE))
+    cell.moved(0, -1).styled(LABEL.but(vertical="top", size=9, bold=True)).value(label)
+    return cell
+
+
+def notes(
+    page: Page,
+    model: Model,
+    result: Block,
+    *,
+    label: str = "",
+    witness: str = "TABLE",
+    idle: str = "",
+    table: str = "TABLE",
+) -> Block:
+    """A model's notes or, if ``result`` is an error, its cause: that of the function ``witness``."""
+    cell = remark(page, label, 300) if label else page.note(300)
+    failed = cause("_".join(filter(None, (model.prefix, witness))))
+    said = f'IF({model.gate},TABLE_NOTES({model.call(table)}),IF(ready,"{idle}",""))'
+    return cell.formula(f"IF(ISERROR({result.cell()}),{failed},{said})")
+
+
+def tiles(page: Page, figures: Sequence[tuple[str, str, Style]], width: int = 2) -> list[Block]:
+    """Headline figures in a row, each from the formulas of its caption and its value."""
+    page.skip()
+    captions, values = page.take(), page.take()
+    page.sheet.row_dimensions[captions.top].height, page.sheet.row_dimensions[values.top].height = 20, 32
+    cells = []
+    for index, (caption, formula, style) in enumerate(figures):
+        tile = style.but(align="center", fill=MIST, under=None, beside=WHITE)
+        captions.part(0, index * width, 1, width).styled(tile.but(colour=GREY, vertical="bottom")).merged().formula(
+            caption
+        )
+        value = values.part(0, index * width, 1, width).styled(tile.but(size=17, bold=True, colour=NAVY))
+        cells.append(value.merged().formula(formula))
+    return cells
+
+
+def errors_by_origin(frame: Frame, page: Page, model: Model, more: Sequence[tuple[str, Style]] = ()) -> list[Block]:
+    """A stochastic method's Latest, Ultimate, Reserve, SE and CV, then ``more`` columns, which are left empty."""
+    money = frame.amount
+    headings = [("Latest", money), ("Ultimate", money), ("Reserve", money.strong), ("Standard error", money)]
+    columns = by_origin(page, [*headings, ("Error ÷ reserve", PERCENT), *more])
+    latest, ultimate, reserve, error, cv = columns[:5]
+    for column, heading in ((latest, "Latest"), (reserve, "Reserve"), (error, "SE")):
+        column.array(model("TABLE", f"pick={heading}"))
+    below(latest).formula(f'IF(COUNT({latest.local})=0,"",SUM({latest.local}))')
+    below(frame.watch(reserve)).formula(model("RESERVE"))
+    below(error).formula(model("SE"))
+    combine(ultimate, if_number("{0}", "{0}+{1}"), latest, reserve, total=True)
+    combine(cv, share(), error, reserve, total=True)
+    return columns
+
+
+def plotted(frame: Frame, title: str, columns: Sequence[tuple[str, Block]], known: Block) -> list[Block]:
+    """Copies for scatter charts, on the sheet Chart data. Rows in which ``known`` is blank repeat a real point."""
+    frame.chart_data.heading(title, "Spare rows repeat one point.")
+    first = frame.chart_data.take().styled(LABEL).value("First point").cell(0, 1)
+    first.array(f"IFERROR(MATCH(TRUE,ISNUMBER({known}),0),1)")
+    body = frame.chart_data.table([(heading, PLAIN.but(number="#,##0.00")) for heading, _ in columns], known.height)
+    return [
+        body.column(index).array(f"IF(ISNUMBER({known}),{values},INDEX({values},{first}))")
+        for index, (_, values) in enumerate(columns)
+    ]
+
+
+def signatures(page: Page) -> None:
+    page.skip()
+    line = page.take().styled(NOTE)
+    for column, name in ((0, "prepared_by"), (len(page.widths) // 2, "reviewed_by")):
+        line.cell(0, column).styled(NOTE.but(wrap=False)).formula(f'"{name.replace("_", " ").capitalize()}: "&{name}')
