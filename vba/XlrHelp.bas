@@ -6,20 +6,37 @@ Option Private Module
 Public Sub XlrDescribeAll()
     Describe_ACTUAL_VS_EXPECTED
     Describe_BACKTEST
+    Describe_BAYES_DIAGNOSTICS
+    Describe_BAYES_POSTERIOR
+    Describe_BAYES_QUANTILE
+    Describe_BAYES_RESERVE
+    Describe_BAYES_SE
+    Describe_BAYES_TABLE
     Describe_BENKTANDER_RESERVE
     Describe_BENKTANDER_TABLE
     Describe_BERQUIST_INCURRED
     Describe_BERQUIST_PAID
     Describe_BF_RESERVE
     Describe_BF_TABLE
+    Describe_BM_COUNT_GRID
+    Describe_BM_GRID
+    Describe_BM_RATE
     Describe_BOOT_QUANTILE
     Describe_BOOT_RESERVE
     Describe_BOOT_RESIDUALS
     Describe_BOOT_SE
     Describe_BOOT_STATS
     Describe_BOOT_TABLE
+    Describe_BUHLMANN_PARAMS
+    Describe_BUHLMANN_TABLE
+    Describe_CALIBRATED_QUANTILE
+    Describe_CALIBRATED_RESERVE
+    Describe_CALIBRATED_SE
+    Describe_CALIBRATED_TABLE
     Describe_CAPECOD_RESERVE
     Describe_CAPECOD_TABLE
+    Describe_CASE_ERROR
+    Describe_CASE_RESERVE
     Describe_CLARK_PARAMS
     Describe_CLARK_QUANTILE
     Describe_CLARK_RESERVE
@@ -32,6 +49,16 @@ Public Sub XlrDescribeAll()
     Describe_CL_PV
     Describe_CL_RESERVE
     Describe_CL_TABLE
+    Describe_COLLECTIVE_EXCEEDANCE
+    Describe_COLLECTIVE_PARAMS
+    Describe_COLLECTIVE_PROJECT
+    Describe_COLLECTIVE_QUANTILE
+    Describe_COLLECTIVE_RESERVE
+    Describe_COLLECTIVE_SE
+    Describe_COLLECTIVE_TABLE
+    Describe_CRED_PREMIUM
+    Describe_CRED_PRIOR
+    Describe_CRED_Z
     Describe_ELRF_PARAMS
     Describe_ELRF_RESERVE
     Describe_ELRF_TABLE
@@ -61,12 +88,32 @@ Public Sub XlrDescribeAll()
     Describe_NORMALISED_RATES
     Describe_NORMALISED_RESERVE
     Describe_NORMALISED_TABLE
+    Describe_PTF_CASHFLOW
+    Describe_PTF_HISTOGRAM
+    Describe_PTF_HOLDOUT
+    Describe_PTF_PARAMS
+    Describe_PTF_PROJECT
+    Describe_PTF_QQ
+    Describe_PTF_QUANTILE
+    Describe_PTF_RESERVE
+    Describe_PTF_RESIDUALS
+    Describe_PTF_RESIDUAL_MEANS
+    Describe_PTF_SE
+    Describe_PTF_STABILITY
+    Describe_PTF_STATS
+    Describe_PTF_TABLE
+    Describe_PTF_TERMS
+    Describe_RESERVE_CASHFLOW
     Describe_RESERVE_COMPARE
     Describe_RESERVING_ERRORS
     Describe_RISK_ADJUSTMENT
     Describe_SEPARATION_PARAMS
     Describe_SEPARATION_RESERVE
     Describe_SEPARATION_TABLE
+    Describe_TABLE_FIT
+    Describe_TABLE_NOTES
+    Describe_TARIFF_FACTORS
+    Describe_TARIFF_FIT
     Describe_TRI_CHECK
     Describe_TRI_CUMULATIVE
     Describe_TRI_FROM_LIST
@@ -90,6 +137,67 @@ Private Sub Describe_BACKTEST()
     hint1 = "Origins in rows, cumulative, with or without labels."
     hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
     XlrDescribe "BACKTEST", "Reserving: Tested ranges", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_BAYES_DIAGNOSTICS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "R-hat, effective sample size and Monte Carlo error of the reserve and each parameter."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint4 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_DIAGNOSTICS", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_BAYES_POSTERIOR()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "Each parameter's posterior, with the sums that make this table next year's prior."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint4 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_POSTERIOR", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_BAYES_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The reserve not exceeded with probability p, by the hierarchical Bayesian model."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint5 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_QUANTILE", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_BAYES_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The total reserve by the hierarchical Bayesian model."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint4 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_RESERVE", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_BAYES_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The standard error of the reserve by the hierarchical Bayesian model."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint4 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_SE", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_BAYES_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve of each origin by the hierarchical Bayesian model, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. What multiplies each ratio's precision: a premium or count for each origin, or a range sha" & "ped like the link ratios, in which 0 excludes one and blank means 1."
+    hint4 = "Optional. Last year's BAYES_POSTERIOR table, whole. The ratios it has seen are not counted again."
+    XlrDescribe "BAYES_TABLE", "Reserving: Bayesian", summary, Array(hint1, hint2, hint3, hint4)
 End Sub
 
 Private Sub Describe_BENKTANDER_RESERVE()
@@ -164,6 +272,39 @@ Private Sub Describe_BF_TABLE()
     XlrDescribe "BF_TABLE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
 End Sub
 
+Private Sub Describe_BM_COUNT_GRID()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "Poisson" & ChrW(8211) & "gamma bonus-malus rates by the number of claims, down, and the years observed, across; 1 is 100%."
+    hint1 = "The shape of the gamma law of claim frequencies."
+    hint2 = "Its rate: the mean frequency is alpha / beta."
+    hint3 = "A row or column of years observed, which head the columns."
+    hint4 = "A row or column of numbers of claims."
+    hint5 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BM_COUNT_GRID", "Reserving: Credibility", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_BM_GRID()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "Bonus-malus rates by the total claimed, down, and the years observed, across; 1 is 100%."
+    hint1 = "The prior's shape, as from CRED_PRIOR."
+    hint2 = "The prior's second parameter, as from CRED_PRIOR."
+    hint3 = "A row or column of years observed, which head the columns."
+    hint4 = "A row or column of amounts claimed."
+    hint5 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BM_GRID", "Reserving: Credibility", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_BM_RATE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The bonus-malus rate of a policy that has claimed a total in some years; 1 is 100%."
+    hint1 = "The prior's shape, as from CRED_PRIOR."
+    hint2 = "The prior's second parameter, as from CRED_PRIOR."
+    hint3 = "The years observed, or a range of them."
+    hint4 = "The amount claimed in those years, or a range of them."
+    hint5 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "BM_RATE", "Reserving: Credibility", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
 Private Sub Describe_BOOT_QUANTILE()
     Dim summary As String, hint1 As String, hint2 As String, hint3 As String
     summary = "The reserve not exceeded with probability p, by the over-dispersed Poisson bootstrap."
@@ -213,6 +354,61 @@ Private Sub Describe_BOOT_TABLE()
     XlrDescribe "BOOT_TABLE", "Reserving: Bootstrap", summary, Array(hint1, hint2)
 End Sub
 
+Private Sub Describe_BUHLMANN_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The collective mean and the variances behind BUHLMANN_TABLE."
+    hint1 = "Loss ratios or mean claims: a row for each risk, a column for each period."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The volume behind each ratio; equal by default."
+    XlrDescribe "BUHLMANN_PARAMS", "Reserving: Credibility", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_BUHLMANN_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "Each risk's B" & ChrW(252) & "hlmann" & ChrW(8211) & "Straub credibility and premium."
+    hint1 = "Loss ratios or mean claims: a row for each risk, a column for each period."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The volume behind each ratio; equal by default."
+    XlrDescribe "BUHLMANN_TABLE", "Reserving: Credibility", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CALIBRATED_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve not exceeded with probability p, by the model calibrated on real run-off."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. Each origin's premium or other exposure. It sharpens the range, but is not needed."
+    XlrDescribe "CALIBRATED_QUANTILE", "Reserving: Tested ranges", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CALIBRATED_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The total reserve by the model calibrated on real run-off."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. Each origin's premium or other exposure. It sharpens the range, but is not needed."
+    XlrDescribe "CALIBRATED_RESERVE", "Reserving: Tested ranges", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CALIBRATED_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The standard error of the reserve by the model calibrated on real run-off."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. Each origin's premium or other exposure. It sharpens the range, but is not needed."
+    XlrDescribe "CALIBRATED_SE", "Reserving: Tested ranges", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CALIBRATED_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve of each origin by the model calibrated on real run-off, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. Each origin's premium or other exposure. It sharpens the range, but is not needed."
+    XlrDescribe "CALIBRATED_TABLE", "Reserving: Tested ranges", summary, Array(hint1, hint2, hint3)
+End Sub
+
 Private Sub Describe_CAPECOD_RESERVE()
     Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
     summary = "The total reserve by the Cape Cod method."
@@ -233,6 +429,24 @@ Private Sub Describe_CAPECOD_TABLE()
     hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
     hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
     XlrDescribe "CAPECOD_TABLE", "Reserving: Expected loss", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_CASE_ERROR()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The relative mean squared error of a sum of case estimates. Its root is the relative error."
+    hint1 = "The number of open claims."
+    hint2 = "How far the estimates run above the final cost: 0.1 is 10% too high, -0.1 too low."
+    hint3 = "The coefficient of variation of one estimate."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "CASE_ERROR", "Reserving: Case estimates", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CASE_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "The sum of the case estimates, divided by 1 + bias."
+    hint1 = "The amount outstanding on each open claim."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "CASE_RESERVE", "Reserving: Case estimates", summary, Array(hint1, hint2)
 End Sub
 
 Private Sub Describe_CLARK_PARAMS()
@@ -350,6 +564,107 @@ Private Sub Describe_CL_TABLE()
     hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
     hint4 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
     XlrDescribe "CL_TABLE", "Reserving: Chain ladder", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_COLLECTIVE_EXCEEDANCE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The probability that the future payments exceed a reserve."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "An amount held, or a range of them."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_EXCEEDANCE", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_COLLECTIVE_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The parameters of the counts and of the averages, with standard errors and dispersions."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_PARAMS", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_COLLECTIVE_PROJECT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The completed square of amounts, counts or averages, cell by cell."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_PROJECT", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_COLLECTIVE_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "The reserve not exceeded with probability p, by the collective model."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "A probability such as 0.95, or a range of them."
+    hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint5 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_QUANTILE", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_COLLECTIVE_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The total reserve by the collective model."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_RESERVE", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_COLLECTIVE_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The standard error of the reserve by the collective model."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_SE", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_COLLECTIVE_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve of each origin by the collective model, with a total and notes."
+    hint1 = "The claims of each origin and age, not cumulative."
+    hint2 = "The average amount of each cell's own claims."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A volume for each origin, such as policy years: the offset of the counts."
+    XlrDescribe "COLLECTIVE_TABLE", "Reserving: Frequency " & ChrW(215) & " severity", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_CRED_PREMIUM()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String
+    summary = "Next year's premium of a policy that has claimed a total in some years."
+    hint1 = "The prior's shape, as from CRED_PRIOR."
+    hint2 = "The prior's second parameter, as from CRED_PRIOR."
+    hint3 = "The years observed, or a range of them."
+    hint4 = "The amount claimed in those years, or a range of them."
+    hint5 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "CRED_PREMIUM", "Reserving: Credibility", summary, Array(hint1, hint2, hint3, hint4, hint5)
+End Sub
+
+Private Sub Describe_CRED_PRIOR()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "Alpha and beta, in a row, from the mean and standard deviation of yearly claim amounts, or from the " & "amounts."
+    hint1 = "The mean yearly claim amount or, without sd, a range of such amounts."
+    hint2 = "Optional. Their standard deviation, which must exceed the mean."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "CRED_PRIOR", "Reserving: Credibility", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_CRED_Z()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The weight of a policy's own claims in its premium."
+    hint1 = "The prior's shape, as from CRED_PRIOR."
+    hint2 = "The years observed, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "CRED_Z", "Reserving: Credibility", summary, Array(hint1, hint2, hint3)
 End Sub
 
 Private Sub Describe_ELRF_PARAMS()
@@ -618,6 +933,154 @@ Private Sub Describe_NORMALISED_TABLE()
     XlrDescribe "NORMALISED_TABLE", "Reserving: Exposure", summary, Array(hint1, hint2)
 End Sub
 
+Private Sub Describe_PTF_CASHFLOW()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The expected payments of each future period."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_CASHFLOW", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_HISTOGRAM()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The standardised residuals in bins, beside a normal's counts."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_HISTOGRAM", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_HOLDOUT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "Each cell of the last diagonals, beside what a fit without them expected."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_HOLDOUT", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_PARAMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "Each term's estimate, standard error, p-value and collinearity with the others."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_PARAMS", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_PROJECT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The increments: observed, then the mean of each future cell."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_PROJECT", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_QQ()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The standardised residuals in order, beside the normal quantiles to plot them against."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_QQ", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_QUANTILE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
+    summary = "The reserve not exceeded with probability p, by the probabilistic trend family."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "A probability such as 0.95, or a range of them."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_QUANTILE", "Reserving: PTF", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_PTF_RESERVE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The total reserve by the probabilistic trend family."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_RESERVE", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_RESIDUALS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "A row for each cell, to plot its residual by origin, age, calendar period or fit."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_RESIDUALS", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_RESIDUAL_MEANS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The mean standardised residual of each origin, age or calendar period."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_RESIDUAL_MEANS", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_SE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The standard error of the reserve by the probabilistic trend family."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_SE", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_STABILITY()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The same terms fitted without the last one and two diagonals, and how they predict."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_STABILITY", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_STATS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "Sigma, R squared, AIC, Durbin-Watson and a test of normality, with the fit's notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_STATS", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_TABLE()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The reserve of each origin by the probabilistic trend family, with a total and notes."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_TABLE", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_PTF_TERMS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The model's terms in a column, to paste, edit and pass as terms."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint3 = "Optional. The model, a term in each cell: expressions in origin i (from 1), development k (from 0) a" & "nd calendar period t, such as trend(k,1,3) or t>=9. The intercept is implied."
+    XlrDescribe "PTF_TERMS", "Reserving: PTF", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_RESERVE_CASHFLOW()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String, hint5 As String, hint6 As String
+    summary = "Spreads your own reserves over future periods on the chain ladder's pattern, and discounts them."
+    hint1 = "Origins in rows, cumulative, with or without labels."
+    hint2 = "The reserve of each origin, such as the booked one."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    hint4 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."
+    hint5 = "Optional. Shaped like the link ratios: 0 excludes one, and a blank means 1."
+    hint6 = "Optional. A rate for each year ahead, whatever the grain. The last runs on."
+    XlrDescribe "RESERVE_CASHFLOW", "Reserving: Close", summary, Array(hint1, hint2, hint3, hint4, hint5, hint6)
+End Sub
+
 Private Sub Describe_RESERVE_COMPARE()
     Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
     summary = "Every method that needs only a triangle, side by side: reserve, error and quantiles. One that cannot" & " fit shows why."
@@ -674,6 +1137,41 @@ Private Sub Describe_SEPARATION_TABLE()
     hint3 = "Inflation in each future development period, or a range whose last rate runs on."
     hint4 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
     XlrDescribe "SEPARATION_TABLE", "Reserving: Inflation", summary, Array(hint1, hint2, hint3, hint4)
+End Sub
+
+Private Sub Describe_TABLE_FIT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "A table padded with blanks to a number of rows, so that a fixed array shows no #N/A and cuts nothing" & " off."
+    hint1 = "A table, usually straight from another function."
+    hint2 = "How many rows the array has."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TABLE_FIT", "Reserving: Tables", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_TABLE_NOTES()
+    Dim summary As String, hint1 As String, hint2 As String
+    summary = "All the notes of a table as one text, to show in one cell."
+    hint1 = "A table, usually straight from another function."
+    hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TABLE_NOTES", "Reserving: Tables", summary, Array(hint1, hint2)
+End Sub
+
+Private Sub Describe_TARIFF_FACTORS()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The base rate and each row's and column's factor, with the exposure and the actual and fitted amount" & "s."
+    hint1 = "The claims of each cell, with or without labels. Blanks are not observed."
+    hint2 = "The exposure of each cell, or one number for all."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TARIFF_FACTORS", "Reserving: Tariffs", summary, Array(hint1, hint2, hint3)
+End Sub
+
+Private Sub Describe_TARIFF_FIT()
+    Dim summary As String, hint1 As String, hint2 As String, hint3 As String
+    summary = "The fitted rate of every cell of a two-way tariff, blank cells included."
+    hint1 = "The claims of each cell, with or without labels. Blanks are not observed."
+    hint2 = "The exposure of each cell, or one number for all."
+    hint3 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
+    XlrDescribe "TARIFF_FIT", "Reserving: Tariffs", summary, Array(hint1, hint2, hint3)
 End Sub
 
 Private Sub Describe_TRI_CHECK()

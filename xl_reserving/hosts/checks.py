@@ -26,7 +26,9 @@ class Check:
 
 def check_python(python: str | Path, *modules: str) -> Check:
     """Whether this interpreter, started as a spreadsheet starts it, has our version and these modules."""
-    code = f"import {', '.join(('xl_reserving.functions', *modules))}; print(xl_reserving.core.version.__version__)"
+    imports = ", ".join(("os", "xl_reserving.functions", *modules))
+    # os._exit, because at an orderly exit xlwings ends other programs' hidden Excel processes.
+    code = f"import {imports}; print(xl_reserving.core.version.__version__, flush=True); os._exit(0)"
     remedy = "Install xl-reserving with pip into a virtual environment, and run xl-reserving install from there."
     try:
         done = subprocess.run(

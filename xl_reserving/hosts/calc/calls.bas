@@ -65,19 +65,24 @@ Sub XlrVolatile()
     globals = ThisComponent.createInstance("ooo.vba.VBAGlobals")
 End Sub
 
+' Reading a range may calculate other formulas of ours, and Basic's own functions fail if entered twice.
+' So a range goes to none of them but IsObject: IsError, for one, would read its cells.
 Function XlrArguments(given As Variant) As Variant
-    Dim position As Long, sent As Variant
+    Dim position As Long, sent As Variant, item As Variant
     sent = Array()
     For position = 0 To UBound(given)
-        If IsError(given(position)) Then Exit For
-        ReDim Preserve sent(position)
-        If IsArray(given(position)) Then
-            sent(position) = Array("array", given(position))
-        ElseIf IsObject(given(position)) Then
-            sent(position) = XlrRange(given(position).CellRange)
+        If IsObject(given(position)) Then
+            item = XlrRange(given(position).CellRange)
+        ElseIf IsArray(given(position)) Then
+            item = Array("array", given(position))
+        ElseIf IsError(given(position)) Then
+            ' This argument is missing, and so are the rest.
+            Exit For
         Else
-            sent(position) = Array("value", given(position))
+            item = Array("value", given(position))
         End If
+        ReDim Preserve sent(position)
+        sent(position) = item
     Next position
     XlrArguments = sent
 End Function
@@ -92,7 +97,7 @@ Function XlrRange(whole As Variant) As Variant
     XlrLastDocument = doc
     origin = doc.NullDate
     XlrRange = Array("range", values, area.Spreadsheet.Name, place.StartRow, place.StartColumn, _
-        Array(origin.Year, origin.Month, origin.Day), XlrMarks(area, doc))
+        Array(CLng(origin.Year), CLng(origin.Month), CLng(origin.Day)), XlrMarks(area, doc))
 End Function
 
 Function XlrCut(whole As Variant) As Variant

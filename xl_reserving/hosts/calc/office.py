@@ -29,7 +29,7 @@ def default_profile(platform: str = sys.platform, environment: Mapping[str, str]
 
 
 def find_soffice() -> Path | None:
-    usual = [
+    usual: list[str | Path] = [
         *filter(None, map(shutil.which, ("soffice", "libreoffice"))),
         *(Path(apps, "LibreOffice.app/Contents/MacOS/soffice") for apps in ("/Applications", "~/Applications")),
         *(
@@ -56,18 +56,19 @@ def is_running(profile: Path) -> bool:
         return False
     if sys.platform != "linux" or f"Host={socket.gethostname().split('.')[0]}" not in lock:
         return True
-    return any(_may_use(process, profile) for process in Path("/proc").glob("[0-9]*"))
+    return any(_uses(process, profile) for process in Path("/proc").glob("[0-9]*"))
 
 
-def _may_use(process: Path, profile: Path) -> bool:
+def _uses(process: Path, profile: Path) -> bool:
     try:
         if process.stat().st_uid != os.getuid() or (process / "comm").read_bytes() != b"soffice.bin\n":
             return False
-        words = os.fsdecode((process / "cmdline").read_bytes()).split("\0")
+        words, variables = (os.fsdecode((process / name).read_bytes()).split("\0") for name in ("cmdline", "environ"))
     except OSError:
         return False
     named = [unquote(word.partition("file://")[2]) for word in words if word.startswith("-env:UserInstallation=file:")]
-    return Path(named[0]).resolve() == profile.resolve() if named else bool(words[0])
+    used = Path(named[0]) if named else default_profile("linux", dict(v.partition("=")[::2] for v in variables))
+    return bool(words[0]) and used.resolve() == profile.resolve()
 
 
 def run_headless(soffice: Path, profile: Path, *arguments: str | Path, seconds: float = 300) -> None:

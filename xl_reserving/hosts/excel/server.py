@@ -7,6 +7,6 @@ if __name__ == "__main__":
     # Excel hands down its current folder, often a workbook's: load no DLL from there, and do not lock it.
     os.chdir(sys.prefix)
 
-    import xlwings
+    from xlwings.com_server import serve
 
-    xlwings.serve(sys.argv[1])
+    serve(sys.argv[1])
