@@ -87,6 +87,12 @@ def test_unpacked_size_is_limited(monkeypatch):
         calculate_bytes(zipped(parts(GOOD) | {"padding": bytes(100_000)}))
 
 
+def test_the_size_of_the_sheets_is_limited(monkeypatch):
+    monkeypatch.setattr("xl_reserving.workbooks.xlsx.document.MAX_SHEET_BYTES", 100)
+    with pytest.raises(ReservingError, match="too large to calculate"):
+        calculate_bytes(GOOD)
+
+
 def test_damage_is_refused_or_harmless():
     rng = random.Random(1)
     for _ in range(300):

@@ -12,6 +12,9 @@ from xl_reserving.workbooks.xlsx.package import Package
 from xl_reserving.workbooks.xlsx.styles import Styles
 from xl_reserving.workbooks.xlsx.worksheet import Worksheet, area_of
 
+MAX_SHEET_BYTES = 256 * 1024**2
+"""Of all sheets' XML: about five million cells, which take twenty times as much in memory."""
+
 
 class Document:
     """``book`` has every sheet, name and table at once, but a sheet's cells only after ``load``."""
@@ -88,6 +91,12 @@ class Document:
         return sheet
 
     def load_all(self) -> Book:
+        size = sum(map(self.package.size, self._parts.values()))
+        if size > MAX_SHEET_BYTES:
+            raise ReservingError(
+                f"{self.package.label} is too large to calculate: its sheets unpack to {size:,} bytes, and the limit "
+                f"is {MAX_SHEET_BYTES:,}. Move long listings to a file of their own."
+            )
         for name in self._parts:
             self.load(name)
         return self.book

@@ -57,6 +57,10 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return self._changed.get(part.lower(), self._entries.get(part.lower())) is not None
 
+    def size(self, part: str) -> int:
+        """Unpacked, as it came."""
+        return self._entries[part.lower()].file_size if part in self else 0
+
     def read(self, part: str) -> bytes:
         if part not in self:
             raise self.damaged(f"{part} is missing")
