@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from tests.support import column, random_triangle, row, sample_triangle
 from xl_reserving import ReservingError, Triangle
 from xl_reserving.functions import (
+    BF_TABLE,
     CL_CASHFLOW,
     CL_FACTORS,
     CL_LINK_RATIOS,
@@ -186,3 +187,9 @@ def test_properties_on_any_trapezoid(seed, average):
     )
     assert_allclose(chain_ladder(triangle, selected=fit.factors, tail=1.03).reserves, fit.reserves)
     assert chain_ladder(Triangle(fit.square)).total == 0
+
+
+def test_a_reserve_out_of_scale_is_doubted_in_its_own_table_only():
+    cells = [[1, 100], [100]]
+    assert "50 times the amount to date" in column(CL_TABLE(cells), "Notes")[0]
+    assert "amount to date" not in str(BF_TABLE(cells, [200, 200], 0.5))

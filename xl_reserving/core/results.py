@@ -10,7 +10,7 @@ import numpy as np
 
 from xl_reserving.core.checks import Array
 from xl_reserving.core.distributions import Distribution, matched
-from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.simulation import Simulation
 from xl_reserving.core.triangle import Triangle
 
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 Column = tuple[str, Array, float]
 """A heading, a value for each origin and the total; NaN shows as a blank."""
 
+_MANY_TIMES = 3
+_DOUBTS = ("Check the result: the reserve is", "Check the result: the ultimate of origin")
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reserves:
@@ -28,13 +31,28 @@ class Reserves:
     triangle: Triangle
     reserves: Array
     notes: tuple[str, ...] = ()
-    """Every fallback that the method took."""
+    """Every fallback that the method took, and a warning if the result is out of scale with the data."""
 
     def __post_init__(self) -> None:
         self._require_finite(self.reserves, "reserve")
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+        # Notes taken over from another result keep its fallbacks, but not the doubts about its figure.
+        notes = [note for note in self.notes if not note.startswith(_DOUBTS)]
+        object.__setattr__(self, "notes", tuple(dict.fromkeys([*notes, *self._doubts()])))
+
+    def _doubts(self) -> list[str]:
+        so_far, doubts = self.triangle.amounts_so_far, []
+        size, total = np.abs(so_far).sum(), abs(self.total)
+        if total > _MANY_TIMES * size:
+            times = f"{total / size:,.0f} times the amount to date" if size else "backed by no amount to date"
+            doubts.append(f"{_DOUBTS[0]} {times}.")
+        if self.reserves.min() < 0 and (below := (self.reserves < 0) & (so_far + self.reserves < -1e-9 * size)).any():
+            doubts.append(
+                f"{_DOUBTS[1]} {listed(self.triangle.origins[i] for i in np.flatnonzero(below))} is negative."
+            )
+        return doubts
 
     def _require_finite(self, values: Array, what: str) -> None:
         finite = np.isfinite(values)
@@ -104,6 +122,23 @@ class StochasticReserves(Reserves):
     def columns(self) -> list[Column]:
         cv = ratio(np.append(self.errors, self.total_error), np.abs(np.append(self.reserves, self.total)))
         return [*super().columns(), ("SE", self.errors, self.total_error), ("CV", cv[:-1], float(cv[-1]))]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SplitErrors(StochasticReserves):
+    """Errors whose squares are the sum of a process and a parameter variance."""
+
+    process_errors: Array
+    parameter_errors: Array
+    total_process_error: float
+    total_parameter_error: float
+
+    def columns(self) -> list[Column]:
+        return [
+            *super().columns(),
+            ("Process SE", self.process_errors, self.total_process_error),
+            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
+        ]
 
 
 def ratio(top: Array, bottom: Array) -> Array:

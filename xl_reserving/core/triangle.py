@@ -207,6 +207,11 @@ class Triangle:
     def latest(self) -> Array:
         return _frozen(self.to_date[np.arange(self.shape[0]), self.last])
 
+    @property
+    def amounts_so_far(self) -> Array:
+        """The latest amounts or, where a blank increment hides them, the sums of the known movements."""
+        return self.latest if self.has_totals else np.nansum(self.movements, axis=1)
+
     @cached_property
     def future(self) -> Mask:
         """The cells after each origin's last observation: those that a reserve covers."""

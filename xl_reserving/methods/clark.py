@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.distributions import SHAPES
 from xl_reserving.core.errors import ReservingError
-from xl_reserving.core.results import Column, StochasticReserves, ratio
+from xl_reserving.core.results import Column, SplitErrors, StochasticReserves, ratio
 from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.methods.growth_curves import GROWTH_CURVES, GrowthCurve, Likelihood, fit_curve
-from xl_reserving.methods.projection import Projection, amounts_so_far, origin_names, volumes
+from xl_reserving.methods.projection import Projection, origin_names, volumes
 from xl_reserving.methods.tails import DEFAULT_TAIL_PERIODS
 
 _LONGEST_UNCUT_TAIL = 2
@@ -23,7 +23,7 @@ _WIDEST_ERROR = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Clark(Projection, StochasticReserves):
+class Clark(Projection, SplitErrors):
     curve: GrowthCurve
     omega_error: float
     theta_error: float
@@ -36,18 +36,29 @@ class Clark(Projection, StochasticReserves):
     tail: float
     """The curve's factor from the last age to ``max_age``."""
     developed: Array
-    process_errors: Array
-    parameter_errors: Array
-    total_process_error: float
-    total_parameter_error: float
+    model: _Fit
 
     def columns(self) -> list[Column]:
         return [
             *super().columns(),
-            ("Process SE", self.process_errors, self.total_process_error),
-            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
             ("Developed", self.developed, np.nan),
         ]
+
+    def forecast(self, cells: Mask) -> StochasticReserves:
+        """The sum of these future cells alone."""
+        fit, triangle = self.model, self.triangle
+        ultimates, curve = fit.loadings @ fit.levels, self.curve.at(triangle.age_months)
+        shares = cells[:, 1:] @ np.diff(curve.values)
+        by_level = fit.loadings * fit.levels * shares[:, None]
+        by_curve = ultimates[:, None] * (cells[:, 1:] @ np.diff(curve.gradients, axis=0))
+        process = fit.dispersion * ultimates * shares
+        return StochasticReserves(
+            triangle=triangle,
+            reserves=ultimates * shares,
+            errors=np.sqrt(process + fit.variance(by_level, by_curve)),
+            total_error=math.sqrt(process.sum() + fit.variance(by_level.sum(axis=0), by_curve.sum(axis=0))),
+            shape=self.shape,
+        )
 
 
 @dataclass(frozen=True)
@@ -122,6 +133,7 @@ def clark(
         errors=np.sqrt(process + parameter),
         total_error=math.sqrt(process.sum() + total_parameter),
         shape=distribution,
+        model=fit,
         curve=fit.curve,
         omega_error=fit.curve.omega * math.sqrt(fit.covariance[0, 0]),
         theta_error=fit.curve.theta * math.sqrt(fit.covariance[1, 1]),
@@ -159,7 +171,7 @@ def _fit(triangle: Triangle, loadings: Array, name: str, notes: list[str]) -> _F
 
 def _loadings(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -> Array:
     """A row for each origin: times the levels, its ultimate. An origin whose row is zero is not fitted."""
-    so_far = amounts_so_far(triangle)
+    so_far = triangle.amounts_so_far
     if triangle.last_share < 1:
         notes.append("The latest diagonal is taken at its own ages, and the newest origin as a whole period.")
     if premium is not None:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from xl_reserving.core.checks import Array, one_each
 from xl_reserving.core.distributions import Distribution
 from xl_reserving.core.errors import ReservingError, listed
-from xl_reserving.core.results import Column, StochasticReserves
+from xl_reserving.core.results import Column, SplitErrors
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.methods.compound_poisson import compound_poisson
 from xl_reserving.methods.glm import refuse_if_unfounded, require_every_line, triangle_wording
@@ -25,16 +25,12 @@ _OVERDISPERSED = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Collective(StochasticReserves):
+class Collective(SplitErrors):
     """Its ``triangle`` holds the amounts: counts times averages."""
 
     frequency: LevelModel
     severity: LevelModel
     exposure: Array | None
-    process_errors: Array
-    parameter_errors: Array
-    total_process_error: float
-    total_parameter_error: float
 
     @property
     def counts(self) -> Array:
@@ -78,8 +74,6 @@ class Collective(StochasticReserves):
         claims = np.where(self.triangle.future, self.counts, 0.0).sum(axis=1)
         return [
             *super().columns(),
-            ("Process SE", self.process_errors, self.total_process_error),
-            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
             ("Future claims", claims, float(claims.sum())),
         ]
 

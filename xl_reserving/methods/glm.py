@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.distributions import SHAPES
 from xl_reserving.core.errors import ReservingError, listed
-from xl_reserving.core.results import Column, StochasticReserves
+from xl_reserving.core.results import SplitErrors, StochasticReserves
 from xl_reserving.core.triangle import Label, Mask, Triangle
 from xl_reserving.methods.level_errors import LevelModel
 from xl_reserving.methods.levels import Levels, Wording, fit_levels
@@ -23,12 +23,8 @@ _THIN = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Glm(StochasticReserves):
+class Glm(SplitErrors):
     model: LevelModel
-    process_errors: Array
-    parameter_errors: Array
-    total_process_error: float
-    total_parameter_error: float
 
     @property
     def power(self) -> float:
@@ -56,13 +52,6 @@ class Glm(StochasticReserves):
             raise self.triangle.error(origin, age, "the cell is not in the future, so it cannot be predicted.")
         process = self.dispersion * (weights**2 * self.model.levels.unit_variances).sum()
         return float((weights * self.means).sum()), math.sqrt(process + self.model.variance(weights))
-
-    def columns(self) -> list[Column]:
-        return [
-            *super().columns(),
-            ("Process SE", self.process_errors, self.total_process_error),
-            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
-        ]
 
 
 def glm(triangle: Triangle, *, power: float = 1.0, distribution: str = "lognormal") -> Glm:

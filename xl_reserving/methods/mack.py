@@ -9,7 +9,7 @@ import numpy as np
 from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.distributions import SHAPES
 from xl_reserving.core.errors import ReservingError
-from xl_reserving.core.results import Column, StochasticReserves, ratio
+from xl_reserving.core.results import SplitErrors, ratio
 from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
 from xl_reserving.methods.link_ratios import step_names
@@ -21,7 +21,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Mack(StochasticReserves):
+class Mack(SplitErrors):
     """The variance of a step is ``sigma² · |C|^(2 − alpha)``."""
 
     ladder: ChainLadder
@@ -32,21 +32,10 @@ class Mack(StochasticReserves):
     """One for each step, and last the tail's."""
     residuals: Array
     """``(C[k+1] − f·C[k]) / √(C[k]^(2 − alpha))`` for the ratios that count, NaN elsewhere."""
-    process_errors: Array
-    parameter_errors: Array
-    total_process_error: float
-    total_parameter_error: float
 
     @property
     def standardised_residuals(self) -> Array:
         return ratio(self.residuals * np.sqrt(self.ladder.links.weights), self.sigmas[:-1])
-
-    def columns(self) -> list[Column]:
-        return [
-            *super().columns(),
-            ("Process SE", self.process_errors, self.total_process_error),
-            ("Parameter SE", self.parameter_errors, self.total_parameter_error),
-        ]
 
 
 def mack(

@@ -12,41 +12,18 @@ from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.results import Reserves
 from xl_reserving.core.triangle import Mask, Triangle
 
-_MANY_TIMES = 3
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Projection(Reserves):
-    """Reserves with their payments. A result far out of scale with the data says so in its notes."""
+    """Reserves with their payments."""
 
     payments: Array
     """Future movements by origin and age, 0 in the past. A tail adds ages."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *self._doubts()])))
-
-    def _doubts(self) -> list[str]:
-        triangle, doubts = self.triangle, []
-        so_far = amounts_so_far(triangle)
-        size = np.abs(so_far).sum()
-        if abs(self.total) > _MANY_TIMES * size:
-            times = f"{abs(self.total) / size:,.0f} times the amount to date" if size else "backed by no amount to date"
-            doubts.append(f"Check the result: the reserve is {times}.")
-        below = (self.reserves < 0) & (so_far + self.reserves < -1e-9 * size)
-        if below.any():
-            doubts.append(f"Check the result: the ultimate of origin {origin_names(triangle, below)} is negative.")
-        return doubts
 
     @property
     def cash_flow(self) -> Array:
         """Expected payments in each future period; they add up to the reserve."""
         return self.triangle.cash_flow(self.payments)
-
-
-def amounts_so_far(triangle: Triangle) -> Array:
-    """The latest amounts or, where a blank increment hides them, the sums of the known movements."""
-    return triangle.latest if triangle.has_totals else np.nansum(triangle.movements, axis=1)
 
 
 def origin_names(triangle: Triangle, origins: Mask) -> str:
