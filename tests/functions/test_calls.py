@@ -25,6 +25,8 @@ from xl_reserving.hosts.dispatch import Anchor, dispatch
 
 SIX = load_sample("six_year_cumulative")
 SIMPLE = 151505.3873  # R ChainLadder 0.2.21
+TAKE_ANYTHING = {("RISK_ADJUSTMENT", "premium"), ("TABLE_FIT", "table")}
+"""Mack reads no premium, and a table may hold any text."""
 SMALL = [[2020, 100, 200], [2021, 100, None]]
 
 
@@ -52,7 +54,7 @@ def test_a_bad_argument_is_a_named_failure(function, bad):
         result = dispatch(function.name, values[: len(function.arguments)])
         if function.name == "TRI_CHECK" and argument.name == "triangle":
             assert result[1][0] == "Error"
-        elif (function.name, argument.name) != ("RISK_ADJUSTMENT", "premium"):  # which Mack does not read
+        elif (function.name, argument.name) not in TAKE_ANYTHING:
             assert isinstance(result, Failure), argument.name
             assert "Unexpected" not in result.cause
 

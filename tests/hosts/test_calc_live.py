@@ -264,3 +264,10 @@ def test_a_dead_or_hung_worker_is_replaced_and_none_outlives_calc(soffice, tmp_p
         if workers(profile):
             time.sleep(0.1)
     assert not workers(profile)
+
+
+def test_skipped_arguments_mean_the_default_wherever_they_stand(soffice, profile, tmp_path):
+    formulas = {"E1": "=CL_RESERVE(A1:C3,,)", "E2": "=CL_RESERVE(A1:C3,,,)", "E3": "=CL_RESERVE(A1:C3,,H1:I1)"}
+    triangle_book(**formulas).save(tmp_path / "book.xlsx")
+    sheet = first_sheet(converted(soffice, profile, tmp_path / "book.xlsx"))
+    assert [sheet[address].value for address in formulas] == [RESERVE] * 3

@@ -4,6 +4,7 @@ import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -325,3 +326,12 @@ def test_values_leaves_no_formula():
 def test_a_result_can_cross_between_processes():
     result = pickle.loads(pickle.dumps(calculate(workbook(TRIANGLE | {"C1": "=SQRT(A1)", "C2": "=1/0"}))))
     assert result.sheet("s") == [[100, 150, 10], [120, None, CellError("#DIV/0!")]]
+
+
+def test_freezing_without_an_output_keeps_the_formulas(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "=1+1"
+    book.save(tmp_path / "book.xlsx")
+    calculate(tmp_path / "book.xlsx", values=True)
+    held = [openpyxl.load_workbook(tmp_path / name).active["A1"].value for name in ("book.xlsx", "book_values.xlsx")]
+    assert held == ["=1+1", 2]

@@ -49,9 +49,8 @@ class Reserves:
             times = f"{total / size:,.0f} times the amount to date" if size else "backed by no amount to date"
             doubts.append(f"{_DOUBTS[0]} {times}.")
         if self.reserves.min() < 0 and (below := (self.reserves < 0) & (so_far + self.reserves < -1e-9 * size)).any():
-            doubts.append(
-                f"{_DOUBTS[1]} {listed(self.triangle.origins[i] for i in np.flatnonzero(below))} is negative."
-            )
+            origins = listed(self.triangle.origins[i] for i in np.flatnonzero(below))
+            doubts.append(f"{_DOUBTS[1]} {origins} is negative.")
         return doubts
 
     def _require_finite(self, values: Array, what: str) -> None:

@@ -75,13 +75,15 @@ def calculate(source: Source, output: FilePath | None = None, *, values: bool = 
     Args:
         source: the path of an .xlsx or .xlsm, or an openpyxl Workbook, which is not changed.
         output: where to write. Without it a path is replaced, and for a Workbook nothing is written.
-        values: replace the formulas by their values, for readers without the add-in.
+        values: replace the formulas by their values, for readers without the add-in. Without ``output``
+            they go beside the source, as NAME_values.xlsx, so that its formulas are not lost.
 
     A formula that fails becomes an error cell and is listed in ``failures``. A file that cannot be read or
     written raises ``ReservingError``.
     """
     if output is None and isinstance(source, str | os.PathLike):
-        return finish(open_document(source), source, values=values, check_suffix=False)
+        target = Path(source).with_stem(f"{Path(source).stem}_values") if values else source
+        return finish(open_document(source), target, values=values, check_suffix=False)
     return finish(open_document(source), output, values=values)
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from xl_reserving.functions import CATALOGUE
-from xl_reserving.functions.catalogue import OPTIONS
 from xl_reserving.functions.cells import Cell, CellError, Cells, Output
 from xl_reserving.functions.failures import FAILURES, Failure
 from xl_reserving.hosts.dispatch import Anchor, dispatch
@@ -43,11 +42,9 @@ def answer(name: str, sent: list[list[Any]], unreported: list[list[str]]) -> Out
 
 
 def _was_skipped(name: str, sent: list[list[Any]], index: int) -> bool:
-    """Calc passes 0 for the gap in ``F(a,,c)``. A last 0 is taken as meant, except as the options."""
+    """Calc passes 0 for the gap in ``F(a,,c)`` and ``F(a,,)``. No optional argument has a use for a typed 0."""
     declared = CATALOGUE[name].arguments if name in CATALOGUE else ()
-    if sent[index] != ["value", 0] or index >= len(declared) or not declared[index].optional:
-        return False
-    return index < len(sent) - 1 or declared[index].name == OPTIONS.name
+    return sent[index] == ["value", 0] and index < len(declared) and declared[index].optional
 
 
 def _read(kind: str, values: Any, *details: Any) -> _Argument:
