@@ -1,0 +1,80 @@
+"""``xl-reserving close`` and ``refresh``: the year-end close of every segment."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+from xl_reserving.cli import Commands
+from xl_reserving.cli._data import add_data_flags, data_spec, print_notes
+
+if TYPE_CHECKING:
+    from xl_reserving.workbooks.close import Close
+
+_MOST_LISTED = 10
+_EXIT = "Exit status: 0 every segment has a booked reserve; 1 some has none, or there is a warning; 2 no summary."
+
+
+def register(commands: Commands) -> None:
+    close = commands.add_parser("close", help="write a workbook for every segment, and the summaries", epilog=_EXIT)
+    close.add_argument("data", metavar="DATA", help="a long table or a claim listing, as .csv or a workbook")
+    close.add_argument("-o", "--out", required=True, metavar="DIR", help="the folder of this close")
+    close.add_argument("--by", default="", metavar="COLUMNS", help="the columns that make a segment: line,company")
+    close.add_argument("--previous", metavar="DIR", help="the close to roll forward from; it is not changed")
+    close.add_argument("--assumptions", metavar="FILE", help="methods, tails, loss ratios and rates by segment")
+    close.add_argument(
+        "--edited",
+        choices=("keep", "merge", "overwrite"),
+        default="keep",
+        help="keep edited workbooks (default), merge their inputs into new ones, or overwrite them; with backups",
+    )
+    add_data_flags(close)
+    close.set_defaults(run=run_close)
+    refresh = commands.add_parser("refresh", help="update a close's summaries after edits to workbooks", epilog=_EXIT)
+    refresh.add_argument("folder", metavar="DIR", help="the folder of the close")
+    refresh.set_defaults(run=run_refresh)
+    for parser in (close, refresh):
+        parser.add_argument("--workers", type=int, metavar="N", help="how many processes (default: one for each core)")
+        parser.add_argument("--no-progress", dest="progress", action="store_false", help="show no progress bar")
+
+
+def run_close(arguments: argparse.Namespace) -> int:
+    from xl_reserving.workbooks.close import close
+
+    names = ("by", "previous", "assumptions", "edited", "workers", "progress")
+    options = {name: getattr(arguments, name) for name in names}
+    return _report(close(arguments.data, arguments.out, spec=data_spec(arguments), **options))
+
+
+def run_refresh(arguments: argparse.Namespace) -> int:
+    from xl_reserving.workbooks.close import refresh_close
+
+    return _report(refresh_close(arguments.folder, workers=arguments.workers, progress=arguments.progress))
+
+
+def _report(result: Close) -> int:
+    from xl_reserving.workbooks.close.tables import label
+
+    print_notes(result.notes)
+    for segment in result.failed[:_MOST_LISTED]:
+        print(f"Failed: {label(segment.key)}: {segment.status}", file=sys.stderr)
+    if len(result.failed) > _MOST_LISTED:
+        print(f"Failed: {len(result.failed) - _MOST_LISTED} more; see summary.csv.", file=sys.stderr)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    count, failed, totals = len(result.segments), len(result.failed), result.totals
+    flagged = sum(bool(segment.review) for segment in result.segments) - failed
+    edited = sum(bool(segment.row["edited"]) for segment in result.segments)
+    print(f"Segments: {count - failed:,} booked, of which {flagged:,} need a look; {failed:,} failed.")
+    print(f"Workbooks: {result.calculated:,} calculated in this run; {edited:,} with edits.")
+    if totals.booked_reserve is not None:
+        print(f"Booked reserve{f' at {result.valuation}' * bool(result.valuation)}: {totals.booked_reserve:z,.2f}")
+    if failed:
+        unknown = totals.segments_of_unknown_amount
+        more = f", apart from {unknown:,} whose amounts cannot be read" * bool(unknown)
+        print(f"The failed segments hold {totals.paid_in_failed:z,.2f} of {totals.input_paid:z,.2f} paid{more}.")
+    if result.backups:
+        print(f"Backups: {len(result.backups):,} in {result.folder / 'backup'}")
+    print(f"Summary: {result.folder / 'summary.xlsx'} and summary.csv")
+    return 0 if result.ok else 1

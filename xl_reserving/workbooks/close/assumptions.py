@@ -1,0 +1,226 @@
+"""The assumptions file: a row for a segment, for a group of segments, or for all."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from xl_reserving.core.checks import check_number
+from xl_reserving.core.errors import ReservingError, nearest
+from xl_reserving.functions import CATALOGUE
+from xl_reserving.functions.cells import Cell, is_blank
+from xl_reserving.functions.options import parse_options, squeeze
+from xl_reserving.functions.reading.labels import is_word, plain_label
+from xl_reserving.functions.reading.numbers import is_number, parse_number
+from xl_reserving.workbooks.close.carry import with_tails_apart
+from xl_reserving.workbooks.close.records import Key, Selections
+from xl_reserving.workbooks.data import DataSpec
+from xl_reserving.workbooks.data.dataset import open_source, read_block
+from xl_reserving.workbooks.data.source import RowSource
+from xl_reserving.workbooks.templates import reserving
+from xl_reserving.workbooks.templates.reserving.models import risk_methods
+
+PAID, INCURRED, BF, CAPE_COD = reserving.FIXED_METHODS
+_METHODS = {"CL": PAID, "MACK": PAID, "Incurred": INCURRED, **{name: name for name in reserving.FIXED_METHODS}}
+_CHECKED_BY = {
+    "cl_options": "CL_RESERVE",
+    "incurred_options": "CL_RESERVE",
+    "cape_cod_options": "CAPECOD_RESERVE",
+    "mack_options": "MACK_RESERVE",
+    "discount_options": "RESERVE_CASHFLOW",
+    "risk_options": "RISK_ADJUSTMENT",
+}
+_BOUNDS: dict[str, dict[str, float]] = {
+    "tail": {"at_least": 0.5},
+    "incurred_tail": {"at_least": 0.5},
+    "loss_ratio": {"at_least": 0},
+    "risk_level": {"above": 0, "below": 1},
+}
+COLUMNS = (
+    *("method", "options", *_BOUNDS, "discount_curve", "discount_rate", "risk_method", *_CHECKED_BY),
+    *("unit", "note"),
+)
+_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+
+
+@dataclass(frozen=True)
+class _Rule:
+    row: int
+    names: tuple[str | None, ...]
+    """A value for each ``by`` column; None stands for any."""
+    values: dict[str, Any]
+
+
+@dataclass
+class Assumptions:
+    name: str = ""
+    rules: dict[tuple[str | None, ...], _Rule] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    """The curves that it refers to."""
+    _used: set[int] = field(default_factory=set)
+    _patterns: set[tuple[bool, ...]] = field(default_factory=set)
+
+    def add(self, rule: _Rule) -> None:
+        if earlier := self.rules.get(rule.names):
+            raise ReservingError(f"{self.name}: rows {earlier.row} and {rule.row} are for the same segments.")
+        self.rules[rule.names] = rule
+        self._patterns.add(tuple(name is not None for name in rule.names))
+
+    def of(self, key: Key) -> Selections:
+        """Column by column, the row that names most of the key wins, and among equals the later one."""
+        wanted = (
+            tuple(part.casefold() if named else None for part, named in zip(key, pattern, strict=True))
+            for pattern in self._patterns
+        )
+        rules = [self.rules[names] for names in wanted if names in self.rules]
+        selections: Selections = {}
+        for rule in sorted(rules, key=lambda rule: (-rule.names.count(None), rule.row)):
+            self._used.add(rule.row)
+            try:
+                selections |= _routed(rule.values, selections.get("default_method", PAID))
+            except ReservingError as error:
+                raise ReservingError(f"{self.name}, row {rule.row}: {error.cause}") from None
+        return selections
+
+    def unused(self) -> list[str]:
+        """A warning for each row that ``of`` has not needed."""
+        return [
+            f"{self.name}, row {rule.row} ({', '.join(name or '*' for name in rule.names)}) matches no segment."
+            for rule in self.rules.values()
+            if rule.row not in self._used
+        ]
+
+
+def read_assumptions(path: Path, by: Sequence[str], beside: Path) -> Assumptions:
+    """``beside`` is the folder in which the files of curves are looked for."""
+    source = open_source(path, DataSpec())
+    rows = [(index, row) for index, row in enumerate(source.rows()) if not all(map(is_blank, row))]
+    if not rows:
+        raise ReservingError(f"{source.name} is empty.")
+    headings, assumptions = _headings(source, *rows[0], by), Assumptions(source.name)
+    for index, row in rows[1:]:
+        names: list[str | None] = [None] * len(by)
+        values = {}
+        for column, cell in enumerate(row):
+            if is_blank(cell):
+                continue
+            heading = headings.get(column)
+            try:
+                if heading is None:
+                    raise ReservingError("this column has no heading.")
+                if isinstance(heading, int):
+                    text = cell.strip() if isinstance(cell, str) else str(plain_label(cell))
+                    names[heading] = None if text == "*" else text.casefold()
+                elif heading.startswith("discount_") and heading != "discount_options":
+                    if "discount_rates" in values:
+                        raise ReservingError("give either discount_rate or discount_curve.")
+                    values["discount_rates"] = _curve(cell, beside, assumptions.files)
+                elif heading != "note":
+                    values[heading] = _value(heading, cell)
+            except ReservingError as error:
+                raise source.error(index, column, str(error)) from None
+        assumptions.add(_Rule(source.line(index), tuple(names), values))
+    return assumptions
+
+
+def _headings(source: RowSource, index: int, row: Sequence[Cell], by: Sequence[str]) -> dict[int, int | str]:
+    """For each column, its assumption or its place in ``by``."""
+    known: dict[str, int | str] = {squeeze(name): name for name in COLUMNS}
+    known |= {squeeze(name): place for place, name in enumerate(by)}
+    headings: dict[int, int | str] = {}
+    for column, cell in enumerate(row):
+        if is_blank(cell):
+            continue
+        heading = known.get(squeeze(cell))
+        if heading is None:
+            raise source.error(index, column, f"there is no column '{cell}'. {nearest(str(cell), (*by, *COLUMNS))}")
+        if heading in headings.values():
+            raise source.error(index, column, f"the column '{cell}' is there twice.")
+        headings[column] = heading
+    return headings
+
+
+def _value(heading: str, cell: Cell) -> Any:
+    if heading in _BOUNDS:
+        number = _number(cell)
+        check_number(heading, number, **_BOUNDS[heading])
+        return number
+    if heading == "method":
+        return _chosen(cell, _METHODS | {name: name for name in reserving.other_methods()})
+    if heading == "risk_method":
+        return _chosen(cell, {name: name for name in risk_methods()})
+    return str(cell).strip()
+
+
+def _chosen(cell: Cell, choices: dict[str, str]) -> str:
+    for word, choice in choices.items():
+        if squeeze(word) == squeeze(cell):
+            return choice
+    raise ReservingError(f"there is no method '{cell}'. {nearest(str(cell), choices)}")
+
+
+def _number(cell: Cell) -> float:
+    """No assumption runs into thousands, so 1,025 is a little more than 1."""
+    return parse_number(cell, "comma" if "," in str(cell) else "point")
+
+
+def _curve(cell: Cell, folder: Path, files: list[Path]) -> list[float]:
+    if isinstance(cell, str) and cell.strip().lower().endswith(_FILES):
+        file = folder / cell.strip()
+        rates = _curve_file(file)
+        files += [file] * (file not in files)
+    else:
+        rates = [_number(part) for part in (cell.split(";") if isinstance(cell, str) else [cell])]
+    if not all(-1 < rate < 1 for rate in rates):
+        raise ReservingError("a rate must be a fraction or a percentage, such as 0.03 or 3%.")
+    if len(rates) > reserving.CURVE_YEARS:
+        raise ReservingError(f"a curve has at most {reserving.CURVE_YEARS} years, and its last rate runs on.")
+    return rates
+
+
+def _curve_file(file: Path) -> list[float]:
+    """A column of rates, perhaps under a heading and beside the years 1, 2, 3."""
+    rows = [row for row in read_block(open_source(file, DataSpec())) if not all(map(is_blank, row))]
+    if is_word(rows[0][-1]) and not is_number(rows[0][-1]):
+        del rows[0]
+    numbers = [[_number(cell) for cell in row] for row in rows]
+    if not numbers or any(row[:-1] not in ([], [year]) for year, row in enumerate(numbers, 1)):
+        raise ReservingError(f"{file.name} must be a column of rates, alone or beside the years 1, 2, 3 without gaps.")
+    return [row[-1] for row in numbers]
+
+
+def _routed(values: dict[str, Any], inherited: str) -> Selections:
+    """A row as the template's inputs. Its ``options`` and ``tail`` are those of its method."""
+    inputs = dict(values)
+    method, options = inputs.pop("method", inherited), inputs.pop("options", "")
+    if "method" in values:
+        inputs["default_method"] = method
+        if method not in reserving.FIXED_METHODS:
+            inputs["other_method"] = method
+    if method == INCURRED and "tail" in inputs and "incurred_tail" not in inputs:
+        inputs["incurred_tail"] = inputs.pop("tail")
+    for option in filter(None, map(str.strip, re.split(r"[;\n]|,(?=\s*[A-Za-z][\w ]*=)", options))):
+        name = _home(method, squeeze(option.partition("=")[0]))
+        inputs[name] = "; ".join(filter(None, (inputs.get(name), option)))
+    for name, function in (_CHECKED_BY | {"other_options": f"{method}_RESERVE"}).items():
+        if name in inputs:
+            parse_options([[inputs[name]]], _options_of(function))
+    return with_tails_apart(inputs)
+
+
+def _options_of(function: str) -> dict[str, Any]:
+    return {squeeze(option.name): option for option in CATALOGUE[function].options}
+
+
+def _home(method: str, option: str) -> str:
+    """The input that takes an option of this method."""
+    if method == INCURRED:
+        return "incurred_options"
+    if method in reserving.FIXED_METHODS:
+        own = "cape_cod_options" if method == CAPE_COD else "mack_options"
+        is_own = option in _options_of(_CHECKED_BY[own]) and option not in _options_of("CL_RESERVE")
+        return own if is_own else "cl_options"
+    return "other_options"

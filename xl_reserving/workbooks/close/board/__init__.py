@@ -1,0 +1,28 @@
+"""summary.xlsx. It holds only values, so it reads the same in any program, with or without the add-in."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from xl_reserving.workbooks.close.board import analysis, lists, overview
+from xl_reserving.workbooks.close.board.pack import Pack
+from xl_reserving.workbooks.close.result import Close
+from xl_reserving.workbooks.close.tables import Tables
+
+_SHEETS = ("Summary", "Movement", "Development", "Risk", "Review", "Segments", "Carried", "Basis")
+
+
+def board_pack(result: Close, tables: Tables, manifest: dict[str, Any]) -> bytes:
+    pack = Pack(result, tables)
+    if tables.origins:
+        analysis.draw_development(pack)
+        analysis.draw_risk(pack)
+    if result.movement and tables.movements:
+        analysis.draw_movement(pack, result.movement, manifest["inputs"]["previous"]["valuation"])
+    if tables.carried:
+        lists.draw_carried(pack)
+    overview.draw_summary(pack)
+    overview.draw_basis(pack, manifest)
+    lists.draw_review(pack)
+    lists.draw_segments(pack)
+    return pack.to_bytes([name for name in _SHEETS if name in pack.book.sheetnames])

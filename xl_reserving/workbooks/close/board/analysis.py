@@ -1,0 +1,168 @@
+"""The movement, the claims development table, and the risk and cash flow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.shapes import GraphicalProperties
+
+from xl_reserving.workbooks.close.board.pack import Pack, in_order, note, share, shortened, table
+from xl_reserving.workbooks.close.development import BOOKED
+from xl_reserving.workbooks.close.figures import CASH_FLOW_YEARS
+from xl_reserving.workbooks.close.movement import STEPS, added_up
+from xl_reserving.workbooks.close.tables import label, total
+from xl_reserving.workbooks.drawing import Page, charts
+from xl_reserving.workbooks.drawing.styles import BLUE, GREY, LABEL, NAVY, ORANGE, PERCENT, SKY
+
+_STEP_NAMES = dict(
+    zip(
+        (*STEPS, "closing_reserve"),
+        (
+            *("Opening", "Payments", "Restated history", "Experience", "Changed assumptions", "New origin"),
+            *("Added or removed", "Not analysed", "Closing"),
+        ),
+        strict=True,
+    )
+)
+_OPTIONAL = ("restatement", "scope", "not_analysed")
+_CORRELATIONS = (0.0, 0.25, 0.5, 1.0)
+_LARGEST = 8
+
+
+def draw_movement(pack: Pack, whole: Mapping[str, Any], since: str | None) -> None:
+    origins = {origin: added_up(pack.tables.movements[origin]) for origin in in_order(pack.tables.movements)}
+    steps = [step for step in _STEP_NAMES if step not in _OPTIONAL or any(row[step] for row in origins.values())]
+    title = f"Movement since {since or 'the previous close'}"
+    page = pack.sheet("Movement", title, [11, *[min(16, 140 / (len(steps) + 3))] * (len(steps) + 3)])
+    compared = [[o, row["expected_payments"], row["actual_payments"]] for o, row in origins.items()]
+    labels, expected, actual = pack.series("Payments", ["Expected", "Actual"], compared)
+    payments = {"Expected": expected, "Actual": actual}
+    page.charts(
+        _waterfall(pack, {_STEP_NAMES[step]: whole[step] for step in steps}),
+        charts.bars("Payments, actual against expected", labels, payments, colours=(SKY, NAVY)),
+        rows=16,
+    )
+    page.heading("By origin")
+    ends = (steps[0], steps[-1])
+    columns = [(_STEP_NAMES[step], pack.money.strong if step in ends else pack.money) for step in steps]
+    columns += [("Expected payments", pack.money), ("Actual payments", pack.money), ("Actual ÷ expected", PERCENT)]
+
+    def cells(row: Mapping[str, Any]) -> list[Any]:
+        due, paid = row["expected_payments"], row["actual_payments"]
+        return [*(row[step] for step in steps), due, paid, share(paid, due)]
+
+    table(page, [("Origin", LABEL), *columns], [[o, *cells(row)] for o, row in origins.items()], cells(whole))
+    page.skip(6)
+    note(
+        page,
+        "Undiscounted. Experience is the change in the ultimate that the new data gives on the previous selections; "
+        "changed assumptions is the rest. A new origin enters at its ultimate. Not analysed: segments without a "
+        "booked reserve at one of the dates. Expected payments are those of the opening reserve.",
+    )
+
+
+def _waterfall(pack: Pack, steps: dict[str, float]) -> Any:
+    """Stacked bars on an unseen base. Parts above and below zero stack apart, so each has its own series."""
+    rows: list[list[Any]] = []
+    level = 0.0
+    for index, (name, value) in enumerate(steps.items()):
+        is_total = index in (0, len(steps) - 1)
+        start = 0.0 if is_total else level
+        level = start + value
+        low, high = sorted((start, level))
+        base = low if low > 0 else min(high, 0.0)
+        above, below = max(high, 0.0) - max(low, 0.0), min(low, 0.0) - min(high, 0.0)
+        kinds = (is_total, not is_total and value >= 0, not is_total and value < 0)
+        rows.append([name, base, *(part if kind and part else None for part in (above, below) for kind in kinds)])
+    names = ["Base", "Reserve", "Increase", "Decrease", "Reserve below 0", "Increase below 0", "Decrease below 0"]
+    labels, *columns = pack.series("Movement", names, rows)
+    series = dict(zip(names, columns, strict=True))
+    colours = (GREY, *(NAVY, ORANGE, SKY) * 2)
+    chart = charts.bars("From opening to closing reserve", labels, series, stacked=True, colours=colours)
+    chart.series[0].spPr = GraphicalProperties(noFill=True)
+    chart.legend.legendEntry = [LegendEntry(index, delete=True) for index in (0, 4, 5, 6)]
+    return chart
+
+
+def draw_development(pack: Pack) -> None:
+    estimates = pack.tables.estimates
+    origins, dates = in_order(origin for origin, _ in estimates), in_order(date for _, date in estimates)
+    page = pack.sheet("Development", "Claims development", [15, *[12.5] * max(len(dates) + 2, 9)])
+    page.freeze(3, 1)
+
+    def summed(origin: str, part: int) -> list[float | None]:
+        cells = ([each[part] for each in estimates.get((origin, date), [])] for date in dates)
+        return [math.fsum(values) if values and None not in values else None for values in cells]
+
+    def now(wanted: list[str], column: str) -> float | None:
+        return total((row for origin in wanted for row in pack.tables.origins[origin]), column)
+
+    page.heading("Estimate of the ultimate at each year-end")
+    rows = [[o, *summed(o, 0), now([o], "paid"), now([o], "booked_reserve")] for o in origins]
+    if earlier := [origin for origin in pack.tables.origins if origin not in origins]:
+        latest = (now(earlier, column) for column in ("ultimate", "paid", "booked_reserve"))
+        rows.insert(0, ["Earlier origins", *[None] * (len(dates) - 1), *latest])
+    kinds = [{each[2] for origin in origins for each in estimates.get((origin, date), [])} for date in dates]
+    styles = [pack.money if kind == {BOOKED} else pack.money.but(colour=GREY) for kind in kinds]
+    columns = [("Origin", LABEL), *zip(dates, styles, strict=True), ("Paid to date", pack.money)]
+    sums = [*[None] * (len(dates) - 1), *(total(pack.booked, c) for c in ("ultimate", "paid", "booked_reserve"))]
+    table(page, [*columns, ("Liability", pack.money.strong)], rows, sums)
+    words = ["Estimate", *(next(iter(kind)) if len(kind) == 1 else "partly booked" for kind in kinds)]
+    page.take(1, len(words)).styled(pack.money.unruled.but(size=9, colour=GREY)).values(words).cell().styled(
+        LABEL.unruled.but(size=9, colour=GREY)
+    )
+    note(
+        page,
+        "Undiscounted. Only figures marked booked were reported at the time. The others are re-estimated now, by the "
+        "paid chain ladder on the data up to that date, with today's factors for the ages that it had not reached.",
+    )
+    page.heading("Paid by each year-end")
+    table(page, [("Origin", LABEL), *((date, pack.money) for date in dates)], [[o, *summed(o, 1)] for o in origins])
+
+
+def draw_risk(pack: Pack) -> None:
+    page = pack.sheet("Risk", "Uncertainty and cash flow", [34, *[19] * 5])
+    largest = sorted(pack.booked, key=lambda row: -row["booked_reserve"])[:_LARGEST]
+    names = [shortened(label(tuple(row[name] for name in pack.tables.by))) for row in largest]
+    _draw_charts(pack, page, [[n, row["cl_reserve"], row["mack_se"]] for n, row in zip(names, largest, strict=True)])
+    covered = [row for row in pack.booked if row["mack_se"] is not None]
+    if not covered:
+        return
+    page.heading("Standard error of the total, by the correlation assumed between every two segments")
+    totals, reserve = pack.result.totals, total(covered, "cl_reserve")
+    apart, together = totals.mack_se_independent or 0.0, totals.mack_se_fully_correlated or 0.0
+    errors = [math.sqrt((1 - rho) * apart**2 + rho * together**2) for rho in _CORRELATIONS]
+    words = {0.0: "0%, independent", 1.0: "100%, fully correlated"}
+    rows = [
+        [words.get(rho, f"{rho:.0%}"), reserve, error, share(error, reserve)]
+        for rho, error in zip(_CORRELATIONS, errors, strict=True)
+    ]
+    columns = [
+        ("Chain ladder reserve", pack.money),
+        ("Standard error", pack.money.strong),
+        ("Error ÷ reserve", PERCENT),
+    ]
+    table(page, [("Correlation", LABEL), *columns], rows)
+    page.skip(6)
+    note(
+        page,
+        f"Mack's error of the paid chain ladder, over the {len(covered):,} of {len(pack.booked):,} booked segments "
+        "that have one. It is not rescaled to the booked reserve. The correlation is assumed, not estimated.",
+    )
+
+
+def _draw_charts(pack: Pack, page: Page, largest: list[list[Any]]) -> None:
+    names = ["Chain ladder reserve", "Standard error"]
+    labels, *columns = pack.series("The largest segments", names, largest)
+    drawn = [charts.bars("The largest segments", labels, dict(zip(names, columns, strict=True)))]
+    flows = [math.fsum(year) for year in zip(*pack.tables.cash_flows, strict=True)]
+    while flows and not flows[-1]:
+        flows.pop()
+    if flows:
+        rows = [[str(year) if year <= CASH_FLOW_YEARS else "Later", flow] for year, flow in enumerate(flows, 1)]
+        years, payments = pack.series("Expected payments", ["Payments"], rows)
+        drawn.append(charts.bars("Expected payments", years, {"Payments": payments}, colours=(BLUE,), across="Year"))
+    page.charts(*drawn, rows=18)

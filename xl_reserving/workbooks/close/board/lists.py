@@ -1,0 +1,82 @@
+"""The sheets with a row for each segment or selection."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from xl_reserving.workbooks.close.board.pack import Column, Pack, note, table
+from xl_reserving.workbooks.close.records import OK
+from xl_reserving.workbooks.close.tables import Line, label, total
+from xl_reserving.workbooks.drawing import Block, Page
+from xl_reserving.workbooks.drawing.styles import LABEL, PERCENT, RED, TEXT
+
+_SEGMENT = ("Segment", TEXT.but(indent=0))
+
+
+def _listing(page: Page, columns: Sequence[Column], rows: Sequence[Sequence[Any]], sums: Sequence[Any] = ()) -> Block:
+    """A long table whose headings stay in view and repeat in print."""
+    page.skip()
+    body = table(page, columns, rows, sums)
+    page.freeze(body.top, 1)
+    page.sheet.auto_filter.ref = body.moved(-1).part(0, 0, body.height + 1).local
+    return body
+
+
+def _link(body: Block, lines: Sequence[Line]) -> None:
+    for index, line in enumerate(lines):
+        if line.row["workbook"]:
+            body.page.sheet.cell(body.top + index, body.left).hyperlink = line.row["workbook"]
+
+
+def draw_review(pack: Pack) -> None:
+    page = pack.sheet("Review", "Segments that need a look", [26, 14, 14, 100])
+    lines = [line for line in pack.tables.ordered() if line.review]
+    rows = [[label(line.key), *(line.row[c] for c in ("input_paid", "booked_reserve", "review"))] for line in lines]
+    for key, reserve in pack.tables.vanished:
+        rows.append([label(key), None, None, f"It is no longer in the data. Its reserve was {reserve:z,.0f}."])
+    if not rows:
+        page.heading("None")
+        return
+    note(page, "First those without a booked reserve, then the others by size. A name opens the segment's workbook.")
+    body = _listing(page, [_SEGMENT, ("Paid to date", pack.money), ("Booked reserve", pack.money), ("Why", TEXT)], rows)
+    body.highlight(f"ISBLANK(${body.cell(0, 2).local})", color=RED)
+    _link(body, lines)
+
+
+def draw_segments(pack: Pack) -> None:
+    money = pack.money
+    summed = {
+        "paid": ("Paid to date", money),
+        "case_reserve": ("Case reserves", money),
+        "ibnr": ("IBNR", money),
+        "booked_reserve": ("Booked reserve", money.strong),
+        "present_value": ("Present value", money),
+    }
+    if pack.result.movement:
+        summed |= {"experience": ("Experience", money), "changed_assumptions": ("Changed assumptions", money)}
+    others = {
+        "risk_adjustment": ("Risk adjustment", money),
+        "risk_level": ("At", PERCENT),
+        "mack_se": ("Standard error", money),
+        "method": ("Method", TEXT),
+    }
+    page = pack.sheet("Segments", "Reserves by segment", [26, *[14.5] * (len(summed) + 1), 8, 14.5, 26])
+    lines = sorted(pack.tables.lines, key=lambda line: (line.row["status"] != OK, -(line.row["booked_reserve"] or 0)))
+    rows = [
+        [label(line.key), *(line.row[name] for name in summed | others)]
+        if line.row["status"] == OK
+        else [label(line.key), *[None] * (len(summed | others) - 1), "No booked reserve"]
+        for line in lines
+    ]
+    note(page, "Errors and risk adjustments have no total here, as that needs a correlation: see the sheet Risk.")
+    sums = [total(pack.booked, name) for name in summed]
+    _link(_listing(page, [_SEGMENT, *(summed | others).values()], rows, sums), lines)
+
+
+def draw_carried(pack: Pack) -> None:
+    page = pack.sheet("Carried", "Selections that did not simply carry forward", [26, 24, 14, 20, 12, 64])
+    note(page, "carried.csv lists these, and those that were carried as they stood.")
+    fields = {"input": LABEL, "place": LABEL, "value": TEXT, "outcome": LABEL, "reason": TEXT}
+    rows = [[label(key), *(row[name] for name in fields)] for key, row in pack.tables.carried]
+    _listing(page, [_SEGMENT, *((name.capitalize(), style) for name, style in fields.items())], rows)

@@ -1,0 +1,164 @@
+"""The first page, and the one that says what the figures rest on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from xl_reserving.workbooks.close.board.pack import Pack, in_order, note, share, shortened, table
+from xl_reserving.workbooks.close.records import OK, Row
+from xl_reserving.workbooks.close.tables import label, total
+from xl_reserving.workbooks.drawing import Page, charts
+from xl_reserving.workbooks.drawing.styles import BLUE, COUNT, GREY, LABEL, MIST, NAVY, ORANGE, PERCENT, TEXT, WHITE
+
+_MOST_GROUPS = 10
+_AMOUNTS = {
+    "paid": "Paid to date",
+    "case_reserve": "Case reserves",
+    "ibnr": "IBNR",
+    "booked_reserve": "Booked reserve",
+    "present_value": "Present value",
+    "risk_adjustment": "Risk adjustment",
+}
+
+
+def draw_summary(pack: Pack) -> None:
+    page, totals, booked = (
+        pack.sheet("Summary", "Claims reserves", [24, 11, *[17.5] * 6]),
+        pack.result.totals,
+        pack.booked,
+    )
+    if not booked:
+        page.heading("No segment has a booked reserve", "The sheet Review gives the causes.")
+        return
+    levels = sorted({row["risk_level"] for row in booked if row["risk_adjustment"] is not None} - {None})
+    level = " to ".join(f"{100 * each:g}%" for each in dict.fromkeys(levels[:1] + levels[-1:]))
+    discounted = sum(row["discounted"] for row in booked)
+    tiles = {
+        "Booked reserve": totals.booked_reserve,
+        "of which IBNR": totals.ibnr,
+        "Present value" if discounted else "Present value (no rates given)": totals.present_value,
+        f"Risk adjustment at {level}, undiversified" if level else "Risk adjustment": (
+            totals.risk_adjustment_fully_correlated
+        ),
+    }
+    _tiles(pack, page, tiles)
+    groups = _groups(pack)
+    page.charts(_by_origin(pack), _by_group(pack, groups), rows=16)
+    name = pack.tables.by[0] if pack.tables.by else "segment"
+    page.heading(f"By {shortened(name)}")
+    columns = [(text, pack.money.strong if key == "booked_reserve" else pack.money) for key, text in _AMOUNTS.items()]
+    rows = [[group, len(members), *(total(members, key) for key in _AMOUNTS)] for group, members in groups.items()]
+    sums = [len(booked), *(total(booked, key) for key in _AMOUNTS)]
+    table(page, [(name.capitalize(), LABEL), ("Segments", COUNT), *columns], rows, sums)
+    page.skip(6)
+    note(page, " ".join(_caveats(pack, discounted)))
+
+
+def _tiles(pack: Pack, page: Page, figures: dict[str, float | None]) -> None:
+    page.skip()
+    captions, values = page.take(), page.take()
+    page.sheet.row_dimensions[captions.top].height, page.sheet.row_dimensions[values.top].height = 22, 34
+    tile = pack.money.but(align="center", fill=MIST, under=None, beside=WHITE)
+    for index, (caption, value) in enumerate(figures.items()):
+        captions.part(0, 2 * index, 1, 2).styled(tile.but(colour=GREY, vertical="bottom")).merged().value(caption)
+        cell = values.part(0, 2 * index, 1, 2).styled(tile.but(size=18, bold=True, colour=NAVY)).merged()
+        cell.value("n/a" if value is None else value)
+
+
+def _groups(pack: Pack) -> dict[str, list[Row]]:
+    """By the first ``by`` column, the largest first."""
+    groups = defaultdict(list)
+    for line in pack.tables.lines:
+        if line.row["status"] == OK:
+            groups[label(line.key[:1])].append(line.row)
+    ranked = sorted(groups.items(), key=lambda group: -(total(group[1], "booked_reserve") or 0))
+    if len(ranked) <= _MOST_GROUPS:
+        return dict(ranked)
+    rest = ranked[_MOST_GROUPS - 1 :]
+    return dict(ranked[: _MOST_GROUPS - 1]) | {f"{len(rest)} others": [row for _, rows in rest for row in rows]}
+
+
+def _stacked(pack: Pack, title: str, groups: dict[str, list[Row]]) -> Any:
+    """Split into case reserves and IBNR only if every segment is."""
+    split = all(row["ibnr"] is not None for row in pack.booked)
+    keys = ("case_reserve", "ibnr") if split else ("booked_reserve",)
+    names = [_AMOUNTS[key] for key in keys]
+    rows = [[shortened(name, 18), *(total(members, key) for key in keys)] for name, members in groups.items()]
+    labels, *columns = pack.series(title, names, rows)
+    colours = (NAVY, ORANGE) if split else (BLUE,)
+    return charts.bars(title, labels, dict(zip(names, columns, strict=True)), stacked=True, colours=colours)
+
+
+def _by_origin(pack: Pack) -> Any:
+    origins = pack.tables.origins
+    return _stacked(pack, "Booked reserve by origin", {origin: origins[origin] for origin in in_order(origins)})
+
+
+def _by_group(pack: Pack, groups: dict[str, list[Row]]) -> Any:
+    return _stacked(pack, f"Booked reserve by {shortened(next(iter(pack.tables.by), 'segment'))}", groups)
+
+
+def _caveats(pack: Pack, discounted: int) -> list[str]:
+    count = len(pack.booked)
+    found = ["The risk adjustments are added up, which assumes that the segments are fully correlated."]
+    for key, words in (
+        ("ibnr", "split into case reserves and IBNR"),
+        *((k, _AMOUNTS[k].lower()) for k in [*_AMOUNTS][-2:]),
+    ):
+        if lacking := [row for row in pack.booked if row[key] is None]:
+            reserve = total(lacking, "booked_reserve")
+            found.append(f"No {words} for {len(lacking):,} of {count:,} segments, with a reserve of {reserve:z,.0f}.")
+    if 0 < discounted < count:
+        found.append(f"Undiscounted in the present value: {count - discounted:,} of {count:,} segments.")
+    if flagged := sum(bool(segment.review) for segment in pack.result.segments):
+        found.append(f"The sheet Review lists {flagged:,} for a look.")
+    return [*found, *pack.result.warnings]
+
+
+def draw_basis(pack: Pack, manifest: dict[str, Any]) -> None:
+    page, totals = pack.sheet("Basis", "Reconciliation and basis", [52, 18, 11, 40], GREY), pack.result.totals
+    page.heading("Paid to date")
+    steps = {
+        "In the data": totals.input_paid,
+        "Overrides typed into workbooks": totals.paid_overrides,
+        "In segments without a booked reserve": 0.0 - totals.paid_in_failed,
+        "Not reconciled": 0.0 - totals.unreconciled,
+    }
+    rows = [[text, value, share(value, totals.input_paid)] for text, value in steps.items()]
+    columns = [("", LABEL), ("Amount", pack.money), ("Share", PERCENT)]
+    body = table(page, columns, rows, [totals.paid, share(totals.paid, totals.input_paid)])
+    body.cell(body.height).value("In the summary")
+    if totals.segments_of_unknown_amount:
+        note(
+            page, f"Segments whose amounts could not be read, and are in no line: {totals.segments_of_unknown_amount}."
+        )
+    _lines(page, "Inputs", _inputs(manifest))
+    _lines(page, "Warnings", pack.result.warnings)
+    _lines(page, "Notes", pack.result.notes)
+    methods = defaultdict(list)
+    for rows_of_origin in pack.tables.origins.values():
+        for row in rows_of_origin:
+            methods["Weighted" if "%" in row["basis"] else row["basis"]].append(row)
+    if methods:
+        page.heading("Booked reserve by method")
+        sums = {name: total(members, "booked_reserve") for name, members in methods.items()}
+        rows = [[name, value, share(value, totals.booked_reserve)] for name, value in sums.items()]
+        table(page, [("Method", TEXT.but(indent=0)), *columns[1:]], rows, [totals.booked_reserve])
+
+
+def _inputs(manifest: dict[str, Any]) -> list[str]:
+    inputs, previous = manifest["inputs"], manifest["inputs"]["previous"]
+    files = [("Data", inputs["data"]), ("Assumptions", inputs.get("assumptions"))]
+    files += [("Curve", curve) for curve in inputs.get("curves", [])]
+    lines = [f"{kind}: {file['name']}, SHA-256 {file['sha256']}" for kind, file in files if file]
+    lines += [f"Previous close: {previous['name']}, valuation {previous['valuation'] or 'undated'}"] if previous else []
+    return [*lines, f"Calculated with xl_reserving {', '.join(manifest['calculated_with'])}"]
+
+
+def _lines(page: Page, heading: str, lines: Sequence[str]) -> None:
+    if lines:
+        page.heading(heading)
+    for line in lines:
+        note(page, line)

@@ -1,0 +1,65 @@
+"""The claims development table: each origin's ultimate, as estimated at each of ten year-ends."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xl_reserving.core.checks import Array
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.workbooks.close.figures import number
+from xl_reserving.workbooks.close.records import OK, Figures, Record, Row
+from xl_reserving.workbooks.data.timing import month_label
+
+YEARS = 10
+BOOKED, RE_ESTIMATED = "booked", "re-estimated"
+COLUMNS = ("origin", "year_end", "ultimate", "paid", "liability", "estimate")
+
+
+def develop(
+    paid: Triangle, factors: Array, figures: Figures, valuation: str | None, booked: dict[str, dict[str, float]]
+) -> list[Row]:
+    """``factors`` are today's, with the tail. ``booked`` is what earlier closes booked, by date and origin."""
+    per_year = max(round(12 / paid.period_months), 1)
+    oldest = paid.valuation - YEARS * per_year
+    rows = []
+    for back in range(min((YEARS - 1) * per_year, paid.valuation // per_year * per_year), -1, -per_year):
+        date, diagonal = _date(paid, valuation, back), paid.valuation - back
+        to_ultimate = _to_ultimate(paid, diagonal, factors)
+        for index in np.flatnonzero((paid.starts > oldest) & (paid.starts <= diagonal)):
+            now, age = figures.origins[index], min(diagonal - paid.starts[index], paid.last[index])
+            to_date = number(paid.to_date[index, age])
+            ultimate = booked.get(date, {}).get(now["origin"]) if back else now["ultimate"]
+            estimate = RE_ESTIMATED if ultimate is None else BOOKED
+            if ultimate is None and to_date is not None:
+                ultimate = number(to_date * to_ultimate[age])
+            liability = None if ultimate is None or to_date is None else ultimate - to_date
+            rows.append(dict(zip(COLUMNS, (now["origin"], date, ultimate, to_date, liability, estimate), strict=True)))
+    return rows
+
+
+def booked_so_far(record: Record) -> dict[str, dict[str, float]]:
+    """The ultimates of this close and of those that it was rolled forward from."""
+    opening = record.source.opening
+    booked = dict(opening.booked) if opening else {}
+    if record.status == OK and record.figures and record.development:
+        booked[record.development[-1]["year_end"]] = {row["origin"]: row["ultimate"] for row in record.figures.origins}
+    # Enough for ten years of monthly closes.
+    return dict(list(booked.items())[-12 * YEARS :])
+
+
+def _date(paid: Triangle, valuation: str | None, back: int) -> str:
+    if valuation is None:
+        return f"period {paid.valuation - back + 1}"
+    year, month = map(int, valuation.split("-"))
+    months = round((back - 1 + paid.last_share) * paid.period_months) if back else 0
+    return month_label(12 * year + month - 1 - months)
+
+
+def _to_ultimate(paid: Triangle, diagonal: int, today: Array) -> Array:
+    """By age, on the volume averages known at that diagonal. Today's factors stand in where it had none."""
+    before, after = paid.to_date[:, :-1], paid.to_date[:, 1:]
+    known = (paid.calendar[:, 1:] <= diagonal) & ~np.isnan(before + after)
+    starts, ends = before.sum(axis=0, where=known), after.sum(axis=0, where=known)
+    factors = today.copy()
+    np.divide(ends, starts, out=factors[:-1], where=(starts > 0) & (ends > 0))
+    return np.nan_to_num(factors, nan=1.0)[::-1].cumprod()[::-1]

@@ -1,0 +1,83 @@
+"""The last step of a close or a refresh: the summaries, from the records, and then the manifest."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from xl_reserving.core.errors import listed
+from xl_reserving.core.files import write_atomically
+from xl_reserving.workbooks.close.board import board_pack
+from xl_reserving.workbooks.close.folder import COMPLETE, Folder, read_file
+from xl_reserving.workbooks.close.records import sha256
+from xl_reserving.workbooks.close.result import Close, ClosedSegment
+from xl_reserving.workbooks.close.tables import Line, Tables, label
+
+
+def write_reports(folder: Folder, manifest: dict[str, Any], calculated: int) -> Close:
+    tables = Tables(manifest["by"])
+    for key in manifest["segments"]:
+        tables.add(folder.required_record(tuple(key)))
+    for each in manifest["vanished"]:
+        tables.add_vanished(tuple(each["key"]), each["reserves"])
+    manifest["seeds"]["by_segment"], manifest["calculated_with"] = tables.seeds, sorted(tables.versions)
+    result = Close(
+        folder=folder.path,
+        by=tables.by,
+        valuation=manifest["valuation"],
+        segments=tuple(_segment(folder, line) for line in tables.ordered()),
+        totals=tables.totals(),
+        movement=tables.movement() if manifest["inputs"]["previous"] else None,
+        warnings=(*manifest["warnings"], *_warnings(tables)),
+        notes=(*manifest["notes"], *_notes(tables)),
+        backups=(),
+        calculated=calculated,
+    )
+    try:
+        for name, content in tables.csv_files():
+            _write(folder, manifest["reports"], name, content)
+        _write(folder, manifest["reports"], "summary.xlsx", board_pack(result, tables, manifest))
+        manifest["state"] = COMPLETE
+    finally:
+        folder.write_manifest(manifest)
+    return replace(result, backups=tuple(folder.backups))
+
+
+def _write(folder: Folder, hashes: dict[str, str], name: str, content: bytes) -> None:
+    """A summary that someone has changed gets a backup first."""
+    there = read_file(folder.path / name)
+    if there != content:
+        if there is not None and sha256(there) != hashes.get(name):
+            folder.back_up(name, there)
+        write_atomically(folder.path / name, content)
+    hashes[name] = sha256(content)
+
+
+def _segment(folder: Folder, line: Line) -> ClosedSegment:
+    row = line.row
+    return ClosedSegment(
+        key=line.key,
+        review=tuple(line.review),
+        workbook=folder.path / row["workbook"] if row["workbook"] else None,
+        row=row,
+        **{name: row[name] for name in ("status", "booked_reserve", "cl_reserve", "mack_se")},
+    )
+
+
+def _warnings(tables: Tables) -> list[str]:
+    found = []
+    if tables.unapplied:
+        found.append(
+            f"Edited workbooks were kept without the new assumptions: {listed(map(label, tables.unapplied))}. "
+            "Close again with --edited merge."
+        )
+    if len(tables.units) > 1:
+        found.append(f"The totals add amounts in different units: {listed(sorted(tables.units))}.")
+    if gap := tables.totals().unreconciled:
+        found.append(f"The workbooks' paid claims differ from the data's by {-gap:,.2f}.")
+    return found
+
+
+def _notes(tables: Tables) -> list[str]:
+    names = listed(label(key) for key, _ in tables.vanished)
+    return [f"No longer in the data, so only in the movement: {names}."] if names else []

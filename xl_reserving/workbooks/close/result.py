@@ -1,0 +1,84 @@
+"""What a close returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from xl_reserving.workbooks.close.records import OK
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClosedSegment:
+    key: tuple[str, ...]
+    """The values of the ``by`` columns."""
+    status: str
+    """``ok``, or why there is no booked reserve."""
+    review: tuple[str, ...]
+    """Why it needs a look."""
+    workbook: Path | None
+    booked_reserve: float | None
+    cl_reserve: float | None
+    mack_se: float | None
+    row: Mapping[str, Any] = field(repr=False)
+    """Its row of summary.csv, with None for a blank."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CloseTotals:
+    """Over the segments with a booked reserve that have the figure; None if none has."""
+
+    booked_reserve: float | None
+    present_value: float | None
+    case_reserve: float | None
+    ibnr: float | None
+    risk_adjustment_fully_correlated: float | None
+    """The plain sum, which allows nothing for diversification."""
+    mack_se_independent: float | None
+    mack_se_fully_correlated: float | None
+    paid: float
+    """``input_paid + paid_overrides - paid_in_failed - unreconciled``."""
+    input_paid: float
+    """Paid to date in the data file, of every segment whose amount can be read."""
+    paid_overrides: float
+    paid_in_failed: float
+    unreconciled: float
+    segments_of_unknown_amount: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Close:
+    folder: Path
+    by: tuple[str, ...]
+    valuation: str | None
+    segments: tuple[ClosedSegment, ...] = field(repr=False)
+    """Those that need a look come first."""
+    totals: CloseTotals
+    movement: Mapping[str, float | None] | None
+    """The total of movement.csv, if there is a previous close."""
+    warnings: tuple[str, ...]
+    """What was asked for and not done."""
+    notes: tuple[str, ...]
+    backups: tuple[Path, ...]
+    calculated: int
+    """How many segments this run worked on; the others were reused."""
+
+    @property
+    def failed(self) -> tuple[ClosedSegment, ...]:
+        return tuple(segment for segment in self.segments if segment.status != OK)
+
+    @property
+    def ok(self) -> bool:
+        """Every segment has a booked reserve, and there is no warning."""
+        return not self.failed and not self.warnings
+
+    def to_frame(self) -> pd.DataFrame:
+        """summary.csv as a DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame([dict(segment.row) for segment in self.segments])

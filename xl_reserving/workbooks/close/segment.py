@@ -1,0 +1,204 @@
+"""The work on one segment. Bytes go in and bytes come out, so it can run on a machine without the folder."""
+
+from __future__ import annotations
+
+import math
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.workbooks.calculate import Calculation, finish
+from xl_reserving.workbooks.close import carry, figures, movement
+from xl_reserving.workbooks.close import selections as inputs
+from xl_reserving.workbooks.close.development import develop
+from xl_reserving.workbooks.close.folder import workbook_name
+from xl_reserving.workbooks.close.records import OK, Build, Data, Figures, Record, Selections, Source, sha256
+from xl_reserving.workbooks.xlsx.document import Document
+
+_LONGEST_TITLE = 120
+_MEASURES = {"triangle": "paid claims", "incurred": "incurred claims", "premium": "premiums"}
+# A workbook lists the failures of its whole process, so two threads must not calculate at once.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    source: Source
+    build: Build | None
+    """How the workbook now in the folder was made."""
+    edited: bytes | None = None
+    """That workbook, if it is to be read instead of a new one being made."""
+    merge: bool = False
+    """Make a new one all the same, with what was typed into it."""
+    previous: bytes | None = None
+    """The previous close's workbook, if it has changed since that close read it."""
+
+
+Outcome = tuple[Record, bytes | None]
+"""The record, and the workbook if a new one was made."""
+
+
+def failed(source: Source, build: Build | None, cause: str) -> Record:
+    rows = movement.unanalysed(source.opening.reserves() if source.opening else {}, {}, "not_analysed")
+    return Record(source=source, status=cause, build=build, movement=rows)
+
+
+def work(job: Job) -> Outcome:
+    """Never raises: a failure is the record's status."""
+    from threadpoolctl import threadpool_limits
+
+    try:
+        if job.source.data is None:
+            raise ReservingError(job.source.faults["paid"])
+        with _ONE_AT_A_TIME, threadpool_limits(1):
+            if job.edited is not None and not job.merge:
+                return _read(job, job.source.data, job.edited), None
+            return _make(job, job.source.data)
+    except ReservingError as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "There is not enough memory for this segment."
+    except Exception as error:
+        cause = f"Unexpected {type(error).__name__}: {error}. This is a fault in xl_reserving."
+    return failed(job.source, job.build, cause), None
+
+
+@dataclass(frozen=True)
+class _Opened:
+    workbook: Calculation
+    inputs: Selections
+    formulas: list[str]
+
+
+def _open(content: bytes, label: str) -> _Opened:
+    """Calculated afresh, because the stored values may be stale or absent."""
+    document = Document(content, label)
+    workbook = finish(document, None, values=False)
+    try:
+        layout = inputs.Layout.of(workbook.rows("triangle"))
+        return _Opened(workbook, inputs.read_inputs(workbook), inputs.typed_formulas(document.book, layout))
+    except ReservingError as error:
+        raise ReservingError(f"{label} cannot be read as a reserving workbook. {error}") from None
+
+
+def _make(job: Job, data: Data) -> Outcome:
+    source = job.source
+    carried = _starting_selections(job, data)
+    start = {key: value for key, value in carried.selections.items() if value is not None}
+    if job.edited is not None:
+        _merge(carried, _open(job.edited, workbook_name(source.key)), job.build, data)
+    chosen = {key: value for key, value in carried.selections.items() if value is not None}
+    title = " / ".join(source.key)[:_LONGEST_TITLE]
+    workbook = figures.filled(data, chosen, source.decimals, title=title, valuation=source.valuation)
+    digest = sha256(workbook.content)
+    build = Build(
+        sha256=None if job.merge else digest,
+        valuation=source.valuation,
+        data=data,
+        basis=source.basis(),
+        selections=start,
+        carried=list(carried.account.values()),
+    )
+    found = figures.read_figures(workbook, digest, inputs.selections_in(inputs.read_inputs(workbook), data), [])
+    return _record(source, build, workbook, found, edited=False), workbook.content
+
+
+def _starting_selections(job: Job, data: Data) -> carry.Carried:
+    """What is carried forward, and then the assumptions file."""
+    opening = job.source.opening
+    if opening is None:
+        return carry.Carried(dict(job.source.assumptions))
+    reported, old, trouble = opening.figures, opening.data or data, ""
+    held, formulas = (reported.selections, reported.formulas) if reported else (opening.assumptions, [])
+    if job.previous is not None:
+        try:
+            opened = _open(job.previous, "The previous workbook")
+            held, formulas = inputs.selections_in(opened.inputs, old), opened.formulas
+        except ReservingError as error:
+            trouble = f"{error} The selections are those that its close last read."
+    carried = carry.carry(held, formulas, old, data, later=True)
+    carry.apply_assumptions(carried, job.source.assumptions, opening.assumptions, held)
+    if trouble:
+        carried.note("workbook", None, carry.NOT_CARRIED, trouble)
+    for origin in reported.rewired if reported else ():
+        carried.note(f"booked_reserves: {origin}", None, carry.NOT_CARRIED, "A formula behind it had been changed.")
+    return carried
+
+
+def _merge(carried: carry.Carried, opened: _Opened, build: Build | None, data: Data) -> None:
+    """Add what was typed into this close's own workbook. It wins."""
+    old, start = (build.data, build.selections) if build else (data, {})
+    held = inputs.DEFAULTS | inputs.selections_in(opened.inputs, old)
+    typed = inputs.changes(inputs.DEFAULTS | start, held)
+    edits = carry.carry(typed, opened.formulas, old, data, later=False)
+    carried.selections |= {key: None for key, value in typed.items() if value is None} | edits.selections
+    carried.account |= edits.account
+    carry.drop_other_method(carried, held["other_method"], keep_options="other_options" not in typed)
+    for origin in _rewired(opened, old, inputs.selections_in(opened.inputs, old), 0):
+        carried.note(f"booked_reserves: {origin}", None, carry.NOT_CARRIED, "A formula behind it had been changed.")
+
+
+def _read(job: Job, data: Data, content: bytes) -> Record:
+    opened = _open(content, workbook_name(job.source.key))
+    chosen = inputs.selections_in(opened.inputs, data)
+    _check_data(opened, chosen, data, job.build)
+    found = figures.read_figures(opened.workbook, sha256(content), chosen, opened.formulas)
+    found = replace(found, rewired=_rewired(opened, data, chosen, job.source.decimals))
+    return _record(job.source, job.build, opened.workbook, found, edited=True)
+
+
+def _check_data(opened: _Opened, chosen: Selections, data: Data, build: Build | None) -> None:
+    """Refuse a workbook whose data is not this close's. Typed premiums and incurred claims are only selections."""
+    stale = [
+        words
+        for name, words in _MEASURES.items()
+        if inputs.only(chosen, name) and (name == "triangle" or build is None or build.data[name] != data[name])
+    ]
+    dated = inputs.same(opened.workbook["last_share"], data["last_share"])
+    if not dated or inputs.Layout.of(opened.workbook.rows("triangle")) != inputs.Layout.of(data["triangle"]):
+        stale = ["origins and ages"]
+    if stale:
+        raise ReservingError(
+            f"The workbook is outdated: its {' and '.join(stale)} differ from the data of this close. Close again "
+            "with --edited merge to keep its selections, or with --edited overwrite."
+        )
+
+
+def _rewired(opened: _Opened, data: Data, chosen: Selections, decimals: int) -> list[str]:
+    """The origins for which a fresh template with the same inputs books something else."""
+    fresh = figures.numbers(figures.filled(data, chosen, decimals), "booked_reserves")
+    booked = figures.numbers(opened.workbook, "booked_reserves")
+    return [
+        origin
+        for origin, ours, theirs in zip(inputs.Layout.of(data["triangle"]).origins, fresh, booked, strict=False)
+        if theirs is not None and (ours is None or not math.isclose(ours, theirs, rel_tol=1e-7, abs_tol=1e-6))
+    ]
+
+
+def _record(source: Source, build: Build | None, workbook: Calculation, found: Figures, *, edited: bool) -> Record:
+    status = figures.status_of(workbook)
+    if status == OK:
+        status = _whether_it_adds_up(found)
+    if status != OK:
+        return replace(failed(source, build, status), figures=found)
+    factors = np.array(figures.numbers(workbook, "factors"), dtype=float)
+    booked = source.opening.booked if source.opening else {}
+    return Record(
+        source=source,
+        status=OK,
+        build=build,
+        figures=found,
+        movement=movement.analyse(source, found, edited=edited) if source.has_previous else [],
+        development=develop(figures.paid_triangle(workbook), factors, found, source.valuation, booked),
+    )
+
+
+def _whether_it_adds_up(found: Figures) -> str:
+    """Totals that were typed over would make the summary disagree with its own tables."""
+    for name in ("booked_reserve", "paid", "ultimate"):
+        parts, total = [row[name] for row in found.origins], found.totals[name]
+        if None in (*parts, total) or abs(math.fsum(parts) - total) > 1e-9 * math.fsum(map(abs, parts)):
+            return f"The workbook's total of {name} is not the sum of its origins. Restore the formulas."
+    return OK

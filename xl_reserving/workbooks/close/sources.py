@@ -1,0 +1,123 @@
+"""What a close is given: the data, the assumptions and the previous close, put together for each segment."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.workbooks.close.development import booked_so_far
+from xl_reserving.workbooks.close.folder import MANIFEST, Folder, stem
+from xl_reserving.workbooks.close.records import Data, Key, Opening, Selections, Source, sha256, to_json
+from xl_reserving.workbooks.data import Segment
+from xl_reserving.workbooks.templates import reserving
+from xl_reserving.workbooks.templates.data import decimals_for
+from xl_reserving.workbooks.templates.parts import check_shape
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+
+
+@contextmanager
+def as_file(table: Any, name: str) -> Iterator[Path]:
+    """A DataFrame is read as the CSV file that it would be, so that it has the same checks and a hash."""
+    if isinstance(table, str | os.PathLike):
+        yield Path(table)
+        return
+    if not hasattr(table, "to_csv"):
+        raise ReservingError(f"{name} must be the path of a file or a DataFrame, not {type(table).__name__}.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"{name}.csv")
+        table.to_csv(path, index=any(table.index.names), lineterminator="\n")
+        yield path
+
+
+def described(path: Path) -> dict[str, str]:
+    with open(path, "rb") as file:
+        return {"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+
+
+class Previous:
+    """The close that this one is rolled forward from. It is only read."""
+
+    def __init__(self, path: str | os.PathLike[str], out: Path, by: Sequence[str], valuation: str | None) -> None:
+        self.folder = Folder(path)
+        if out.resolve().is_relative_to(self.folder.path.resolve()):
+            raise ReservingError("The previous close is never changed, so the new one needs a folder outside it.")
+        manifest = self.folder.finished_manifest()
+        if [name.casefold() for name in manifest["by"]] != [name.casefold() for name in by]:
+            theirs, ours = (",".join(names) or "nothing" for names in (manifest["by"], by))
+            raise ReservingError(f"The previous close is by {theirs}, and this one by {ours}. They must agree.")
+        self.valuation: str | None = manifest["valuation"]
+        if valuation and self.valuation and valuation <= self.valuation:
+            raise ReservingError(f"The previous close, at {self.valuation}, must be earlier than {valuation}.")
+        self.keys = {stem(key): key for key in map(tuple, manifest["segments"])}
+
+    def describe(self) -> dict[str, Any]:
+        manifest = described(self.folder.path / MANIFEST)["sha256"]
+        return {"name": self.folder.path.resolve().name, "valuation": self.valuation, "manifest_sha256": manifest}
+
+    def opening(self, key: Key) -> tuple[Opening | None, bytes | None]:
+        """With its workbook, if that has changed since its figures were read."""
+        if stem(key) not in self.keys:
+            return None, None
+        record, workbook = self.folder.required_record(key), self.folder.workbook(key)
+        digest = None if workbook is None else sha256(workbook)
+        opening = Opening(
+            valuation=self.valuation,
+            status=record.status,
+            data=record.source.data if record.figures or not record.build else record.build.data,
+            assumptions=record.source.assumptions,
+            figures=record.figures,
+            workbook_sha256=digest,
+            booked=booked_so_far(record),
+        )
+        return opening, None if record.figures and record.figures.sha256 == digest else workbook
+
+    def vanished(self, keys: Sequence[Key]) -> list[dict[str, Any]]:
+        """The segments that are no longer in the data, with the reserves that they had."""
+        staying, found = set(map(stem, keys)), []
+        for key in (key for name, key in self.keys.items() if name not in staying):
+            opening, _ = self.opening(key)
+            found.append({"key": key, "reserves": opening.reserves() if opening else {}})
+        return found
+
+
+def source_of(
+    segment: Segment, valuation: str | None, assumptions: Selections, opening: Opening | None, *, has_previous: bool
+) -> Source:
+    faults = dict(segment.faults)
+    return Source(
+        key=segment.key,
+        valuation=valuation,
+        data=_template_data(segment, faults),
+        faults=faults,
+        input_paid=segment.input_total,
+        decimals=decimals_for(segment.paid) if segment.paid else 0,
+        assumptions=assumptions,
+        has_previous=has_previous,
+        opening=opening,
+    )
+
+
+def _template_data(segment: Segment, faults: dict[str, str]) -> Data | None:
+    """A measure that the template cannot take is left out, and added to ``faults``."""
+    given = {"incurred": segment.incurred, "premium": segment.premium}
+    while segment.paid is not None and "paid" not in faults:
+        try:
+            check_shape(*segment.paid.shape)
+            named = reserving.named_data(segment.paid, **given, control_total=segment.input_total)
+            # As it will be when it is read back from a record.
+            return dict(json.loads(to_json(named)))
+        except ReservingError as error:
+            measure = str(error.argument) if given.pop(str(error.argument), None) is not None else "paid"
+            faults[measure] = error.cause
+    return None

@@ -1,0 +1,189 @@
+"""The segments' records, gathered into the tables of the close."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from xl_reserving.workbooks.close import development, figures, movement, review
+from xl_reserving.workbooks.close.folder import stem, workbook_name
+from xl_reserving.workbooks.close.records import OK, Data, Figures, Key, Record, Row
+from xl_reserving.workbooks.close.result import CloseTotals
+from xl_reserving.workbooks.csv_text import csv_text
+
+SUMMARY = (
+    *("status", "review", "booked_reserve", "cl_reserve", "mack_se", "paid", "incurred", "case_reserve", "ibnr"),
+    *("ultimate", "premium", "present_value", "discounted", "risk_adjustment", "risk_level", "risk_method", "method"),
+    *(*figures.SIDE_METHODS, "other_method", "input_paid", "paid_overrides"),
+    *(*movement.STEPS, "expected_payments", "actual_payments", "actual_less_expected", "restated_paid"),
+    *("failures", "notes", "edited", "workbook"),
+)
+FILES = {
+    "origins.csv": ("origin", *figures.BY_ORIGIN, "basis"),
+    "development.csv": development.COLUMNS,
+    "movement.csv": ("origin", *movement.COLUMNS),
+    "carried.csv": ("input", "place", "value", "outcome", "reason"),
+}
+HEADINGS = frozenset(SUMMARY).union(*FILES.values())
+
+_SEED = re.compile(r"seed\s*=\s*(\d+)", re.IGNORECASE)
+
+
+def label(key: Key) -> str:
+    return " / ".join(part or "(blank)" for part in key) or "All"
+
+
+def total(rows: Iterable[Row], column: str) -> float | None:
+    values = [row[column] for row in rows if row.get(column) is not None]
+    return math.fsum(values) if values else None
+
+
+@dataclass(frozen=True)
+class Line:
+    key: Key
+    row: Row
+    review: list[str]
+
+    def urgency(self) -> tuple[int, float]:
+        """Failures first, then the others that need a look, the largest first."""
+        failed = self.row["status"] != OK
+        size = self.row["input_paid" if failed else "booked_reserve"] or 0.0
+        return (0 if failed else 1 if self.review else 2), -max(abs(size), abs(self.row["opening_reserve"] or 0.0))
+
+
+class Tables:
+    """Records are added one at a time and not kept."""
+
+    def __init__(self, by: Sequence[str]) -> None:
+        self.by = tuple(by)
+        self.lines: list[Line] = []
+        self.origins: dict[str, list[Row]] = defaultdict(list)
+        self.movements: dict[str, list[Row]] = defaultdict(list)
+        self.estimates: dict[tuple[str, str], list[tuple[Any, ...]]] = defaultdict(list)
+        """By origin and year-end: each segment's ultimate, paid and kind of estimate."""
+        self.cash_flows: list[list[float]] = []
+        self.carried: list[tuple[Key, Row]] = []
+        self.vanished: list[tuple[Key, float]] = []
+        self.unapplied: list[Key] = []
+        self.seeds: dict[str, dict[str, int]] = {}
+        self.units: set[str] = set()
+        self.versions: set[str] = set()
+        self._texts = {name: [csv_text([(*by, *columns)])] for name, columns in FILES.items()}
+
+    def add(self, record: Record) -> None:
+        key, row = record.source.key, _summary_row(record)
+        reasons = review.reasons(record, row)
+        self.lines.append(
+            Line(key, dict(zip(self.by, key, strict=True)) | row | {"review": " ".join(reasons)}, reasons)
+        )
+        self.versions.add(record.version)
+        self.unapplied += [key] * record.unapplied
+        self._add_movement(key, record.movement)
+        if record.build:
+            carried = [each | {"value": _plain(each["value"])} for each in record.build.carried]
+            self._write("carried.csv", key, carried)
+            self.carried += [(key, each) for each in carried if each["reason"]]
+        if record.status == OK and record.figures:
+            self._add_booked(key, record.figures, record.development)
+
+    def add_vanished(self, key: Key, reserves: dict[str, float]) -> None:
+        rows = movement.unanalysed(reserves, {}, "scope")
+        self._add_movement(key, rows)
+        self.vanished.append((key, total(rows, "opening_reserve") or 0.0))
+
+    def _add_booked(self, key: Key, found: Figures, estimates: list[Row]) -> None:
+        self._write("origins.csv", key, found.origins)
+        self._write("development.csv", key, estimates)
+        for row in found.origins:
+            self.origins[row["origin"]].append(row)
+        for row in estimates:
+            self.estimates[row["origin"], row["year_end"]].append((row["ultimate"], row["paid"], row["estimate"]))
+        self.units.update(str(unit) for unit in [found.selections.get("unit")] if unit)
+        self.cash_flows += filter(None, [found.cash_flow])
+        for name, value in found.selections.items():
+            if name.endswith("_options") and (seed := _SEED.search(str(value))):
+                self.seeds.setdefault(stem(key), {})[name] = int(seed[1])
+
+    def _add_movement(self, key: Key, rows: list[Row]) -> None:
+        self._write("movement.csv", key, rows)
+        for row in rows:
+            self.movements[row["origin"]].append(row)
+
+    def _write(self, name: str, key: Key, rows: list[Row]) -> None:
+        self._texts[name].append(csv_text([*key, *(row[column] for column in FILES[name])] for row in rows))
+
+    def ordered(self) -> list[Line]:
+        return sorted(self.lines, key=Line.urgency)
+
+    def booked(self) -> list[Row]:
+        return [line.row for line in self.lines if line.row["status"] == OK]
+
+    def csv_files(self) -> Iterator[tuple[str, bytes]]:
+        headings = (*self.by, *SUMMARY)
+        rows = ([_plain(line.row[name]) for name in headings] for line in self.ordered())
+        yield "summary.csv", csv_text([headings, *rows]).encode()
+        for name, texts in self._texts.items():
+            yield name, "".join(texts).encode()
+
+    def movement(self) -> Row:
+        return movement.added_up(row for rows in self.movements.values() for row in rows)
+
+    def totals(self) -> CloseTotals:
+        booked, rows = self.booked(), [line.row for line in self.lines]
+        errors = [row["mack_se"] for row in booked if row["mack_se"] is not None]
+        paid, overrides = total(booked, "paid") or 0.0, total(booked, "paid_overrides") or 0.0
+        given = total(rows, "input_paid") or 0.0
+        in_failed = total((row for row in rows if row["status"] != OK), "input_paid") or 0.0
+        gap = math.fsum((given, overrides, -in_failed, -paid))
+        return CloseTotals(
+            booked_reserve=total(booked, "booked_reserve"),
+            present_value=total(booked, "present_value"),
+            case_reserve=total(booked, "case_reserve"),
+            ibnr=total(booked, "ibnr"),
+            risk_adjustment_fully_correlated=total(booked, "risk_adjustment"),
+            mack_se_independent=math.hypot(*errors) if errors else None,
+            mack_se_fully_correlated=total(booked, "mack_se"),
+            paid=paid,
+            input_paid=given,
+            paid_overrides=overrides,
+            paid_in_failed=in_failed,
+            unreconciled=gap if abs(gap) > 1e-9 * math.fsum(abs(row["paid"]) for row in booked) else 0.0,
+            segments_of_unknown_amount=sum(row["input_paid"] is None for row in rows),
+        )
+
+
+def _summary_row(record: Record) -> Row:
+    source, found = record.source, record.figures
+    row: Row = dict.fromkeys(SUMMARY) | {"status": record.status, "input_paid": source.input_paid}
+    row["workbook"] = workbook_name(source.key) if record.build or found else None
+    if found and source.data:
+        faults = (f"{measure.capitalize()}: {cause}" for measure, cause in source.faults.items())
+        row |= found.totals | {"edited": record.edited, "notes": " ".join(found.notes)}
+        row["failures"] = " | ".join((*faults, *found.failures))
+        if row["paid"] is not None:
+            overridden = any(key.startswith("overrides: ") for key in found.selections)
+            row["paid_overrides"] = row["paid"] - _reported(source.data) if overridden else 0.0
+        if record.status != OK:
+            row |= dict.fromkeys(("booked_reserve", "ibnr", "ultimate", "present_value"))
+    if record.movement:
+        row |= {name: value for name, value in movement.added_up(record.movement).items() if name in SUMMARY}
+        if row["expected_payments"] is not None:
+            row["actual_less_expected"] = row["actual_payments"] - row["expected_payments"]
+    return row
+
+
+def _reported(data: Data) -> float:
+    return math.fsum(next(cell for cell in reversed(row[1:]) if cell is not None) for row in data["triangle"][1:])
+
+
+def _plain(value: Any) -> Any:
+    """A value for one cell."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return "; ".join(f"{name}={each}" for name, each in value.items())
+    return "; ".join(map(str, value)) if isinstance(value, list) else value
