@@ -136,7 +136,7 @@ class Block:
     def choices(self, words: Sequence[str]) -> Block:
         return self._validated(f"Choose from: {', '.join(words)}.", type="list", formula1=f'"{",".join(words)}"')
 
-    def numbers(self, low: float = -1e300, high: float = 1e300, message: str = "Enter a number.") -> Block:
+    def numbers(self, low: float = -(10**15), high: float = 10**15, message: str = "Enter a number.") -> Block:
         return self._validated(message, type="decimal", operator="between", formula1=str(low), formula2=str(high))
 
     def _validated(self, message: str, **rule: Any) -> Block:

@@ -22,7 +22,7 @@ from xl_reserving.workbooks.drawing.block import Block
 from xl_reserving.workbooks.drawing.styles import BLUE, FONT, GREEN, GREY, NAVY, ORANGE, PURPLE, RULE, SKY, WHITE
 
 COLOURS = (NAVY, ORANGE, BLUE, GREEN, PURPLE, SKY)
-SHORT_AMOUNT = '[>=1000000]#,##0.0,,"m";[>=10000]#,##0,"k";General'
+SHORT_AMOUNT = '[>=1000000]#,##0.0,,"m";[>=1000]#,##0;General'
 _POINT = 12_700
 
 Pairs = Mapping[str, tuple[Block, Block]]
@@ -84,6 +84,13 @@ def scatter(
     chart.x_axis.numFmt.sourceLinked = False
     if points:
         chart.legend = None
+    return chart
+
+
+def named_by(chart: Any, names: Block) -> Any:
+    """Take the series' names from a row of cells."""
+    for index, series in enumerate(chart.series):
+        series.tx = SeriesLabel(StrRef(str(names.cell(0, index))))
     return chart
 
 

@@ -24,6 +24,7 @@ _CHARACTERS_ACROSS = 230
 _ON_SCREEN = 180
 _ROWS_ON_ONE_PAGE = 64
 _LINE = 12.5
+_CURRENT_EXCEL = 191029
 
 
 class Drawing:
@@ -31,8 +32,9 @@ class Drawing:
         self.book = Workbook()
         self.book.remove(self.book.active)
         self.book.properties.title, self.book.properties.creator = title, "xl_reserving"
-        # Without the add-in a calculation on opening would turn the stored values into #NAME?.
-        self.book.calculation.fullCalcOnLoad = False
+        # Without the add-in a calculation on opening would turn the stored values into #NAME?. Excel makes
+        # one if asked to, and for a file that an older calculation engine saved.
+        self.book.calculation.fullCalcOnLoad, self.book.calculation.calcId = False, _CURRENT_EXCEL
         self.styles: dict[Style, Any] = {}
         self.blocks: dict[str, Block] = {}
         self.pages: list[Page] = []
@@ -124,10 +126,17 @@ class Page:
 
     def charts(self, *charts: Any, rows: int = 15) -> None:
         """Charts side by side, in equal shares of the page's width or of what a screen shows of it."""
+        self.place(self.chart_slot(rows), *charts)
+
+    def chart_slot(self, rows: int) -> Block:
+        """Room for charts of tables that are drawn later."""
         self.skip()
-        top, share = self.take(rows).top - 1, sum(self._in_view()) / len(charts)
+        return self.take(rows)
+
+    def place(self, slot: Block, *charts: Any) -> None:
+        top, share = slot.top - 1, sum(self._in_view()) / len(charts)
         for index, chart in enumerate(charts):
-            start, end = self._marker(index * share, top), self._marker((index + 1) * share - 0.5, top + rows)
+            start, end = self._marker(index * share, top), self._marker((index + 1) * share - 0.5, top + slot.height)
             chart.anchor = TwoCellAnchor("oneCell", start, end)
             self.sheet.add_chart(chart)
 

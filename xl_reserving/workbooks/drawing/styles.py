@@ -55,7 +55,9 @@ class Style:
         beside, over, under = lines
         cell.font = Font(name=FONT, size=self.size, bold=self.bold, color=self.colour)
         cell.border = Border(left=beside, right=beside, top=over, bottom=under)
-        cell.alignment = Alignment(self.align, self.vertical, wrap_text=self.wrap, indent=self.indent)
+        # An amount too long for its column shrinks, instead of showing ####.
+        shrink = self.number.startswith("#")
+        cell.alignment = Alignment(self.align, self.vertical, 0, self.wrap, shrink, self.indent)
         cell.number_format = self.number
         if self.fill:
             cell.fill = PatternFill("solid", fgColor=self.fill)

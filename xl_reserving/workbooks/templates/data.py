@@ -11,6 +11,7 @@ from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.functions.cells import Cell, Cells, as_cells
 from xl_reserving.functions.reading.labels import match_origin
+from xl_reserving.functions.reading.ranges import read_by_origin
 from xl_reserving.functions.reading.triangles import read_triangle
 
 
@@ -74,6 +75,14 @@ def by_origin(name: str, values: Any, triangle: Triangle) -> Any:
             raise ReservingError(f"the triangle has no origin {label}.", name)
         rows[index] = as_cells(value)[0]
     return rows
+
+
+def one_each(name: str, values: Any, triangle: Triangle) -> list[float] | None:
+    """A number for every origin, read as a worksheet function reads it: by label, or in the order of the rows."""
+    if values is None:
+        return None
+    cells = as_cells([list(pair) for pair in values.items()] if isinstance(values, Mapping) else values)
+    return list(read_by_origin(cells, name, triangle, None).tolist())
 
 
 def decimals_for(triangle: Triangle) -> int:

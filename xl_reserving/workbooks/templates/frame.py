@@ -44,6 +44,8 @@ class Model:
     options: str
     ranges: str = ""
     gate: str = "ready"
+    blocked: str = "data_problem"
+    """Says why, if the gate is an error."""
 
     def call(self, suffix: str, option: str = "", extra: str = "") -> str:
         """``prefix_suffix(...)``, with one more option and with ``extra`` after the data."""
@@ -54,9 +56,9 @@ class Model:
     def __call__(self, suffix: str, option: str = "", extra: str = "") -> str:
         return when(self.call(suffix, option, extra), self.gate)
 
-    def fitted(self, suffix: str, rows: int, option: str = "") -> str:
-        """For a table whose length depends on the data."""
-        return when(f"TABLE_FIT({self.call(suffix, option)},{rows})", self.gate)
+    def fitted(self, suffix: str, rows: int, option: str = "", total: str = "total_reserve") -> str:
+        """For a table whose length depends on the data. If the fit's ``total`` failed, it adds no second cause."""
+        return when(f"IF(ISERROR({total}),{total},TABLE_FIT({self.call(suffix, option)},{rows}))", self.gate)
 
     def but(self, **changes: Any) -> Model:
         return replace(self, **changes)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import check_size
-from xl_reserving.workbooks.drawing import Block, Page
+from xl_reserving.workbooks.drawing import Block, Page, charts
 from xl_reserving.workbooks.drawing.styles import (
     COUNT,
     GREY,
@@ -23,7 +24,7 @@ from xl_reserving.workbooks.drawing.styles import (
 )
 from xl_reserving.workbooks.templates.frame import Frame, Model, if_number, when
 
-LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
+_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
 
 def check_shape(origins: int, ages: int) -> None:
@@ -144,6 +145,7 @@ def notes(
     """A model's notes or, if ``result`` is an error, its cause: that of the function ``witness``."""
     cell = remark(page, label, 300) if label else page.note(300)
     failed = cause("_".join(filter(None, (model.prefix, witness))))
+    failed = f'IF(ISERROR({model.gate}),"Failed: "&{model.blocked},{failed})'
     said = f'IF({model.gate},TABLE_NOTES({model.call(table)}),IF(ready,"{idle}",""))'
     return cell.formula(f"IF(ISERROR({result.cell()}),{failed},{said})")
 
@@ -190,6 +192,26 @@ def plotted(frame: Frame, title: str, columns: Sequence[tuple[str, Block]], know
         body.column(index).array(f"IF(ISNUMBER({known}),{values},INDEX({values},{first}))")
         for index, (_, values) in enumerate(columns)
     ]
+
+
+def quantile_table(frame: Frame, page: Page, models: Mapping[str, Model]) -> tuple[Block, dict[str, Block]]:
+    """Returns the probabilities, and each model's quantiles of the total."""
+    page.heading("Quantiles of the total")
+    columns = [("Probability", PERCENT.but(align="left")), *((name, frame.amount) for name in models)]
+    table = page.table(columns, len(_LEVELS)).named("quantiles")
+    levels = table.column(0).values(_LEVELS)
+    return levels, {
+        name: frame.watch(table.column(index).array(model("QUANTILE", extra=levels.local)))
+        for index, (name, model) in enumerate(models.items(), 1)
+    }
+
+
+def distribution_chart(levels: Block, quantiles: Mapping[str, Block]) -> Any:
+    curves = {name: (amounts, levels) for name, amounts in quantiles.items()}
+    title = "Chance that a reserve is enough"
+    chart = charts.scatter(title, None, curves, number="0%", across_number=charts.SHORT_AMOUNT)
+    chart.y_axis.scaling.min, chart.y_axis.scaling.max = 0, 1
+    return chart
 
 
 def signatures(page: Page) -> None:

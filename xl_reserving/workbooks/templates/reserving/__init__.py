@@ -8,8 +8,7 @@ from typing import Any
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Triangle
-from xl_reserving.functions.cells import Cells, as_cells
-from xl_reserving.functions.reading.ranges import read_by_origin
+from xl_reserving.functions.cells import Cells
 from xl_reserving.functions.samples import load_sample
 from xl_reserving.workbooks.templates import data, parts
 from xl_reserving.workbooks.templates.frame import Frame
@@ -17,7 +16,17 @@ from xl_reserving.workbooks.templates.reserving import booking, factors, inputs,
 from xl_reserving.workbooks.templates.reserving.inputs import CURVE_YEARS
 from xl_reserving.workbooks.templates.reserving.models import FIXED_METHODS, Choice, choose, other_methods
 
-__all__ = ["COMPARED", "CURVE_YEARS", "FIXED_METHODS", "OTHER_METHOD", "build", "named_data", "other_methods", "sample"]
+__all__ = [
+    "BY_ORIGIN",
+    "COMPARED",
+    "CURVE_YEARS",
+    "FIXED_METHODS",
+    "OTHER_METHOD",
+    "build",
+    "named_data",
+    "other_methods",
+    "sample",
+]
 
 OTHER_METHOD = "PTF"
 COMPARED = ("MACK", "GLM", "BOOT", "PTF", "CALIBRATED")
@@ -26,7 +35,7 @@ _SHEETS = (
     *("Summary", "Settings", "Paid", "Factors", "Incurred", "Premium", "Reserves", "Ultimates", "Curve"),
     *("Cash flow", "Ranges", "Tests", "Backtest", "Checks"),
 )
-_BY_ORIGIN = (
+BY_ORIGIN = (
     *("overrides", "override_reasons", "exclusions", "loss_ratios"),
     *("method_weights", "reserve_overrides", "reserve_reasons"),
 )
@@ -75,7 +84,7 @@ def _drawn(origins: int, ages: int, choice: Choice, decimals: int) -> bytes:
 def named_data(triangle: Triangle, *, incurred: Any = None, premium: Any = None, **named: Any) -> dict[str, Any]:
     """What to fill a template of the triangle's shape with. Inputs by origin may be keyed by origin."""
     cells = data.labelled_cells(triangle)
-    for name in named.keys() & _BY_ORIGIN:
+    for name in named.keys() & BY_ORIGIN:
         named[name] = data.by_origin(name, named[name], triangle)
     return {
         "triangle": cells,
@@ -83,7 +92,7 @@ def named_data(triangle: Triangle, *, incurred: Any = None, premium: Any = None,
         "last_share": triangle.last_share if triangle.last_share < 1 else None,
         "period_months": data.unlabelled_months(triangle, cells),
         "incurred": None if incurred is None else _incurred(incurred, triangle),
-        "premium": None if premium is None else _premium(premium, triangle),
+        "premium": data.one_each("premium", premium, triangle),
         "control_total": None,
         **named,
     }
@@ -101,11 +110,6 @@ def _incurred(given: Any, paid: Triangle) -> Cells:
             f"it must have the origins and the latest diagonal of the paid {paid}, but is a {incurred}.", "incurred"
         )
     return data.amounts(incurred.to_date)
-
-
-def _premium(given: Any, paid: Triangle) -> list[float]:
-    cells = as_cells([list(pair) for pair in given.items()] if isinstance(given, dict) else given)
-    return list(read_by_origin(cells, "premium", paid, None).tolist())
 
 
 def sample() -> dict[str, Any]:

@@ -21,7 +21,7 @@ from xl_reserving.workbooks.templates import parts
 from xl_reserving.workbooks.templates.frame import Frame, if_number, when
 from xl_reserving.workbooks.templates.reserving.models import BF, CAPE_COD, FIXED_METHODS, INCURRED, PAID, Choice
 
-_WEIGHT = Style("0%;-0%;")
+_WEIGHT = Style("0.0%;-0.0%;")
 _WEIGHED = "DDEBDF"
 
 
@@ -44,7 +44,7 @@ def draw_reserves(frame: Frame, choice: Choice) -> None:
         "Weights",
         "An origin's weights must add up to 100%. An origin without any takes the default method of Settings.",
     )
-    typed = _together(parts.by_origin(page, [(name, PERCENT.but(number="0%").input) for name in names], total=False))
+    typed = _together(parts.by_origin(page, [(name, PERCENT.input) for name in names], total=False))
     typed.numbers(0, 1, "Enter a weight from 0% to 100%.").named("method_weights")
     used, problems = _weights_used(frame, page, names, typed, reserves, override)
     reserves.highlight(
@@ -95,11 +95,11 @@ def _weights_used(
     more = [("Basis", text), ("", text), ("", text), ("Problem", text.but(colour=RED))]
     *columns, basis, _, _, problems = parts.by_origin(page, [*((name, _WEIGHT) for name in names), *more], total=False)
     used = _together(columns).named("weights_used")
-    for index, column in enumerate(columns):
-        default = f"IF({frame['method_names'].cell(0, index).local}=default_method,1,0)"
-        column.formulas(
-            lambda r, k=index, d=default: f"IF(COUNTA({typed.row(r).local})=0,{d},N({typed.cell(r, k).local}))"
-        )  # type: ignore[misc]
+
+    def weight(index: int) -> str:
+        row, method = divmod(index, used.width)
+        default = f"IF({frame['method_names'].cell(0, method).local}=default_method,1,0)"
+        return f"IF(COUNTA({typed.row(row).local})=0,{default},N({typed.cell(row, method).local}))"
 
     def problem(row: int) -> str:
         given, weights, results = typed.row(row).local, used.row(row).local, reserves.row(row).local
@@ -118,12 +118,13 @@ def _weights_used(
         )
         return when(f'IF(ISBLANK({override.cell(row).local}),MID({words},3,200),"Override")')
 
+    used.formulas(weight)
     basis.formulas(described).named("basis")
     return used, problems.formulas(problem).named("weight_problems")
 
 
 def _notes(page: Page, choice: Choice, names: list[str], columns: list[Block]) -> None:
-    page.heading("Notes from the methods")
+    page.heading("Notes from the methods", "Every fallback that a method took, or why it failed.")
     models = (
         (PAID, "RESERVE", ""),
         (INCURRED, "LINK_RATIOS", "No incurred triangle is given."),

@@ -35,9 +35,7 @@ def draw_settings(frame: Frame, choice: Choice) -> None:
     setting("other_options", f"{other} options", f"Those of {other}_RESERVE.")
     setting("mack_options", "Mack options", "Such as distribution=normal or sigma=loglinear.")
     page.heading("Risk adjustment and discounting")
-    level = setting(
-        "risk_level", "Confidence level", "The risk adjustment is this quantile less the mean.", PERCENT, 0.75
-    )
+    level = setting("risk_level", "Confidence level", "The risk adjustment is this quantile less the mean.", RATE, 0.75)
     level.numbers(0, 1, "Enter a probability, such as 75%.")
     hint = "Only MACK follows the exclusions, selected factors, tail and chain ladder options."
     setting("risk_method", "Risk method", hint, value="MACK").choices(risk_methods())
@@ -109,7 +107,7 @@ def draw_premium(frame: Frame) -> None:
     premium.numbers().named("premium")
     ratios.numbers(0).named("loss_ratios")
     parts.combine(used, 'IF(ISBLANK({0}),IF(ISBLANK(loss_ratio),"",loss_ratio),{0})', ratios)
-    parts.add_up(premium, "COUNT(premium)>0")
+    parts.add_up(premium, "COUNT(premium)=ROWS(premium)")
     # With their labels, so that one number is not taken to stand for every origin.
     premium.moved(0, -1).part(0, 0, None, 2).named("origin_premiums")
     frame.derive("has_premium", "AND(ready,COUNTA(premium)>0)")

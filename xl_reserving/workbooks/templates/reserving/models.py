@@ -8,8 +8,12 @@ from xl_reserving.core.errors import ReservingError, nearest
 from xl_reserving.functions import METHODS
 from xl_reserving.workbooks.templates.frame import Model
 
+_BLOCKED = 'IF(data_problem="","the incurred triangle must end in the same cells as the paid one.",data_problem)'
+
 PAID = Model("CL", "triangle_used", "ladder_options", "selected_factors,ratio_weights")
-INCURRED = Model("CL", "incurred_used", "incurred_ladder_options", "incurred_selected_factors", "has_incurred")
+INCURRED = Model(
+    "CL", "incurred_used", "incurred_ladder_options", "incurred_selected_factors", "has_incurred", _BLOCKED
+)
 BF = PAID.but(prefix="BF", data="triangle_used,origin_premiums,origin_loss_ratios", gate="has_loss_ratios")
 CAPE_COD = PAID.but(
     prefix="CAPECOD",
@@ -65,7 +69,7 @@ def choose(other_method: str, compared: tuple[str, ...]) -> Choice:
     data, gates = zip(*(_ARGUMENTS[argument.name] for argument in method.required), strict=True)
     on_ladder = [argument.name for argument in method.optional][:2] == ["selected", "weights"]
     options = f'{PAID.options if on_ladder else "reading"}&"; "&other_options'
-    other = Model(method.prefix, ",".join(data), options, PAID.ranges * on_ladder, gates[-1])
+    other = Model(method.prefix, ",".join(data), options, PAID.ranges * on_ladder, gates[-1], _BLOCKED)
     valid = sorted(prefix for prefix, each in METHODS.items() if each.needs_only_triangle)
     if not compared:
         raise ReservingError("At least one method must be compared.")

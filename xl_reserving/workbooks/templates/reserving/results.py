@@ -3,7 +3,20 @@
 from __future__ import annotations
 
 from xl_reserving.workbooks.drawing import Block, Page, charts
-from xl_reserving.workbooks.drawing.styles import DECIMAL, FACTOR, LABEL, NAVY, PERCENT, RATIO, RED, SKY, TEXT, Style
+from xl_reserving.workbooks.drawing.styles import (
+    DECIMAL,
+    FACTOR,
+    HEADER,
+    LABEL,
+    NAVY,
+    PERCENT,
+    RATE,
+    RATIO,
+    RED,
+    SKY,
+    TEXT,
+    Style,
+)
 from xl_reserving.workbooks.templates import parts
 from xl_reserving.workbooks.templates.frame import Frame, Model, if_number, number_option, when
 from xl_reserving.workbooks.templates.reserving.models import MACK, PAID, Choice
@@ -81,7 +94,7 @@ def _by_method(
     """A table with a row for each method. Its long last columns, Status and Notes, become lines below it."""
     methods, head = choice.compared, [("Method", LABEL), *columns]
     frame.workings.heading(f"{name}: {model.prefix}")
-    whole = frame.workings.table([*head, ("Status", LABEL), ("Notes", LABEL)], len(methods)).named(name)
+    whole = frame.workings.table([*head, ("Status", LABEL.but(indent=1)), ("Notes", LABEL)], len(methods)).named(name)
     whole.column(0).values(methods)
     result = frame.watch(whole.part(0, 1)).array(model("", f"methods={' '.join(methods)}; headers=FALSE"))
     body = page.table(head, len(methods)).array(str(whole.part(0, 0, None, len(head))))
@@ -89,6 +102,7 @@ def _by_method(
     for row, method in enumerate(methods):
         status, notes = result.cell(row, -2), result.cell(row, -1)
         said = f'IF({status}="ok","",IF({status}="","","No result: "&{status}&" "))&{notes}'
+        said = f'IF({status}&{notes}="ok","No notes.",{said})'
         parts.remark(page, method, 230).formula(f"IF(ISERROR({status}),{parts.cause(model.prefix)},{said})")
     return body
 
@@ -104,7 +118,7 @@ def _risk_adjustment(frame: Frame, page: Page) -> None:
     calls = (model.call("", extra="risk_level") for model in (mack, other))
     lines = (
         ("Method", "risk_method", PERCENT),
-        ("Confidence level", "risk_level", PERCENT),
+        ("Confidence level", "risk_level", RATE),
         ("Risk adjustment", when(f'IF(OR(risk_method="",risk_method="MACK"),{",".join(calls)})'), frame.amount.strong),
         ("Share of the booked reserve", parts.share("total_risk_adjustment", "total_booked_reserve"), PERCENT),
     )
@@ -126,7 +140,7 @@ def draw_tests(frame: Frame) -> None:
         frame.watch(body.row(row).value(test).part(0, 1)).array(when(f"INDEX({table},{row + 1},0)"))
         page.sheet.row_dimensions[body.top + row].height = 28
     verdicts = body.column(-1)
-    verdicts.highlight(f'LEFT({verdicts.cell().local},6)="Failed"', color=RED, bold=True)
+    verdicts.highlight(f'LEFT({verdicts.cell().local},8)="Rejected"', color=RED, bold=True)
     page.note(160).formula(f'IF(ISERROR({verdicts.cell().local}),{parts.cause("MACK_TESTS")},"")')
     rows = frame["link_ratios"].height * frame["link_ratios"].width
     if rows <= _MOST_PLOTTED:
@@ -135,11 +149,12 @@ def draw_tests(frame: Frame) -> None:
 
 def _residual_charts(frame: Frame, page: Page, rows: int) -> None:
     frame.chart_data.heading("Mack's residuals")
-    headings = ("Age", "Calendar", "Amount", "Residual", "Standardised")
-    body = frame.chart_data.table([(heading, DECIMAL.unruled) for heading in headings], rows)
-    body.array(MACK.fitted("RESIDUALS", rows, "headers=FALSE"))
-    columns = [(headings[index], body.column(index)) for index in (1, 2, 4)]
-    calendar, amount, residual = parts.plotted(frame, "Mack's residuals, as plotted", columns, body.column(4))
+    # With its header, which is all that is left of it if no ratio has a residual.
+    table = frame.chart_data.take(rows + 1, 6).styled(DECIMAL.unruled)
+    table.array(MACK.fitted("RESIDUALS", table.height, total="total_mack_reserve")).row(0).styled(HEADER)
+    body = table.part(1)
+    columns = [("Calendar", body.column(2)), ("Amount", body.column(3)), ("Standardised", body.column(5))]
+    calendar, amount, residual = parts.plotted(frame, "Mack's residuals, as plotted", columns, body.column(5))
     page.heading("Standardised residuals", "They should show no trend, and no change in spread.")
     page.charts(
         charts.scatter("By calendar period", {"Residual": (calendar, residual)}, across="Calendar period"),

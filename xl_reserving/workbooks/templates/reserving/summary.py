@@ -19,7 +19,7 @@ _JUDGEMENTS = {
 
 def draw_summary(frame: Frame) -> None:
     money = frame.amount
-    page = frame.sheet("Summary", "Claims reserve", [14, 17, *[15.5] * 4, 10, 27])
+    page = frame.sheet("Summary", "Claims reserve", [14, 17, *[15.5] * 4, 10, 29])
     parts.tiles(
         page,
         [
@@ -46,7 +46,7 @@ def draw_summary(frame: Frame) -> None:
     copies = {"latest": paid, "booked_reserves": booked, "ultimates": ultimate, "ultimate_loss_ratios": ratio}
     for name, column in copies.items():
         parts.combine(column, "{0}", frame[name], total=True)
-    parts.combine(basis, "{0}", frame["basis"])
+    parts.combine(basis, 'IF(AND(ISERROR({2}),{1}<>""),{1},{0})', frame["basis"], frame["weight_problems"], booked)
     parts.combine(case, if_number("{0}", "{0}-{1}"), frame["latest_incurred"], paid, total=True).named("case_reserves")
     parts.combine(ibnr, if_number("{0}", "{1}-{0}"), case, booked, total=True).named("ibnr")
     parts.below(case).named("total_case_reserve")
