@@ -145,3 +145,35 @@ def test_every_grain_keeps_every_payment_up_to_the_valuation(seed):
     grain = ["year", "half", "quarter", "month"][seed % 4]
     triangle = TRI_FROM_LIST(claims, paid, amounts, f"grain={grain}; year_end={seed + 1}; valuation=2023-03")
     assert np.sum(TRI_LATEST(triangle)) == pytest.approx(amounts[paid < np.datetime64("2023-04-01")].sum())
+
+
+@pytest.mark.parametrize("late", [dt.date(2024, 1, 2), dt.date(2032, 12, 2)])
+def test_one_late_payment_does_not_move_the_valuation(late):
+    claims, paid, amounts = monthly_payments(2018 * 12, 2023 * 12 + 11, life=30)
+    listing = [*claims, claims[-1]], [*paid, late], [*amounts, 1]
+    with pytest.raises(ReservingError, match="stop after 2023-12") as caught:
+        TRI_FROM_LIST(*listing)
+    assert caught.value.position == (0, len(claims))
+    assert TRI_FROM_LIST(*listing, "valuation=2023") == TRI_FROM_LIST(claims, paid, amounts)
+
+
+def test_a_valuation_after_the_payments_needs_the_users_word():
+    listing = monthly_payments(2018 * 12, 2023 * 12 + 11, life=30)
+    with pytest.raises(ReservingError, match="complete=TRUE"):
+        TRI_FROM_LIST(*listing, "valuation=2024")
+    assert TRI_FROM_LIST(*listing, "valuation=2024; complete=TRUE")[-1][:2] == [2024, 0]
+
+
+def test_payments_missing_before_some_date_are_not_zeros():
+    rows = [row for row in zip(*monthly_payments(2018 * 12, 2023 * 12 + 11, 30), strict=True) if row[1].year >= 2020]
+    with pytest.raises(ReservingError, match="early payments are missing"):
+        TRI_FROM_LIST(*zip(*rows, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_whole_book_in_run_off_is_taken_as_it_is(seed):
+    rng = np.random.default_rng(seed)
+    count = int(rng.choice([20, 200, 20_000]))
+    claims = np.datetime64("2015-01-01") + rng.integers(0, 2000, count)
+    delays = rng.exponential(500, count).astype(int) if seed % 2 else rng.integers(0, 1500, count)
+    assert np.sum(TRI_LATEST(TRI_FROM_LIST(claims, claims + delays, np.ones(count)))) == count

@@ -197,6 +197,7 @@ def test_a_bad_cell_is_named(bad, at, labels):
         ([[100, 150, 160], [110, 165, 165], [120, 120, 120]], "repeats the latest diagonal", (2, 1)),
         ([["1,100", "1,500"], ["1,200"]], "decimal=", (0, 0)),
         ([["1.5", "2,5"], ["1.25"]], "decimal mark", (0, 1)),
+        ([[1, 100, 150, 160, 165], [3, 110, 165], [4, 120]], "labels=", (0, 0)),
         ([[1, 2, 3], [1000, 1500], [1100]], "labels=", (0, 0)),
         ([[2001, 1, 100], [2001, 2, 150], [2002, 1, 110], [2003, 1, 90]], "long table|twice", None),
     ],
@@ -289,3 +290,27 @@ def test_sizes_beyond_the_limit_are_refused():
     assert CL_RESERVE(
         np.where(np.add.outer(range(360), range(360)) < 360, np.arange(1, 361.0), np.nan)
     ) == pytest.approx(359 * 180)
+
+
+@pytest.mark.parametrize("at", [(1, 9), (5, 5), (9, 1)])
+def test_one_stray_zero_in_the_future_of_a_bare_triangle(at):
+    assert CL_RESERVE(changed(BARE, *at, 0)) == pytest.approx(RESERVE)
+
+
+def test_sparse_increments_with_a_zero_future_in_either_order():
+    rows = [[100, 0, 0, 9], [110, 0, 0, 0], [120, 60, 0, 0], [130, 0, 0, 0]]
+    expected = 110 * 0.09 + 180 * 0.09 + 130 * (390 / 330 * 1.09 - 1)
+    assert [CL_RESERVE(r, "incremental=TRUE") for r in (rows, rows[::-1])] == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (labelled(by_calendar(BARE), ages=None), "calendar periods"),
+        (filled(by_calendar(BARE), 0), "calendar periods"),
+        ([[1, 1, 100], [1, 2, 150], [1, 3, 160], [2, 1, 110], [2, 2, 170], [3, 1, 120]], "long table"),
+    ],
+)
+def test_other_layouts_do_not_pass_for_a_finished_square(cells, message):
+    with pytest.raises(ReservingError, match=message):
+        CL_RESERVE(cells)

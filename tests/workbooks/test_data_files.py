@@ -28,6 +28,9 @@ LAYOUTS = {
     "by age": [["Accident Year", "Dev Lag", "Paid (€)"], *([y, k + 1, total] for y, k, total, _ in CELLS)],
     "by month": [["ORIGIN", "AGE", "VALUE"], *([y, 12 * k + 12, total] for y, k, total, _ in CELLS[::-1])],
     "by year": [["origin", "valuation", "paid"], *([y, y + k, total] for y, k, total, _ in CELLS)],
+    "by payment year": [["AY", "Payment year", "Paid (cumulative)"], *([y, y + k, t] for y, k, t, _ in CELLS)],
+    "incurred alone": [["origin", "dev", "incurred"], *([y, k, total] for y, k, total, _ in CELLS)],
+    "from R": [["origin", *range(1, 11)], *([int(row[0]), *(cell or "NA" for cell in row[1:])] for row in WIDE[1:])],
     "numbered": [["origin", "calendar", "amount"], *([y - 1980, y - 1980 + k, total] for y, k, total, _ in CELLS)],
     "by date": [
         ["origin", "development", "values"],
@@ -104,6 +107,13 @@ def test_an_earlier_valuation(tmp_path, layout):
     assert triangle.latest.tolist() == [10907, 4285, 3410]
 
 
+def test_only_a_listing_takes_another_grain(tmp_path):
+    path = write_csv(tmp_path / "data.csv", LAYOUTS["by year"])
+    assert reserve(path, grain="year") == pytest.approx(RESERVE)
+    with pytest.raises(ReservingError, match="Only a listing"):
+        reserve(path, grain="quarter")
+
+
 @pytest.mark.parametrize("layout", ["wide", "by age", "by year"])
 def test_a_valuation_after_the_data_is_refused(tmp_path, layout):
     with pytest.raises(ReservingError, match="1991-12"):
@@ -156,6 +166,14 @@ def test_choosing_a_sheet_or_range(tmp_path):
         ("origin,dev,paid\n2020,1,5\n,2,7\n2021,1,6\n", "cell A3.*blank"),
         ("origin,valuation,paid\n2020,2020,5\n2020,2021,7\n2021,2020,6\n", "cell B4"),
         ("origin,dev,paid\n2020,1,100\n2020,2,30\n2021,1,90\n", "cell C3.*incremental=TRUE"),
+        (
+            "origin,payment year,paid\n2020,2020,5\n2020,2021,7\n2020,2022,8\n2021,2021,6\n2021,2022,9\n",
+            "--no-incremental",
+        ),
+        ("origin,payment date,type,amount\n2020,2020-05-01,Payment,5\n2020,2020-05-01,Reserve,9\n", "--where"),
+        ("origin,payment date,CCY,amount\n2020,2020-05-01,EUR,5\n2020,2020-05-01,JPY,9\n", "--where"),
+        ("origin,payment date,amount\n2020,2020-05-01,EUR 5\n2020,2020-05-01,$9\n", "cell C3.*others are in EUR"),
+        ("accident year,claim date,payment date,amount\n2020,2021-01-01,2021-05-01,5\n", "--column origin=NAME"),
         ("origin,dev,gross,net\n2020,1,5,4\n", "--column paid=NAME"),
         ("a,b,c\n2020,1,5\n2020,2,7\n2021,1,6\n2022,1,6\n", "long table|twice"),
         ("loss date,payment date,amount\n01/02/2020,03/04/2020,5\n", "cell A2.*dates=day_first"),

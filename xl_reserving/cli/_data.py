@@ -41,6 +41,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     add("--valuation", metavar="V", help="leave out what is later than this: 2024, 2024Q2 or 2024-06-30")
     add("--grain", choices=_GRAINS, help="the origin period of a listing (default: year)")
     add("--dev-grain", choices=_GRAINS, help="the development period of a listing (default: the grain)")
+    add("--complete", action="store_true", default=None, help="a listing that starts late or stops early is whole")
     add("--year-end", type=int, metavar="MONTH", help="the last month of the financial year (default: 12)")
     add("--incremental", action=argparse.BooleanOptionalAction, help="the amounts are movements, not running totals")
     add("--decimal", choices=("point", "comma"), help="the decimal mark")
@@ -52,7 +53,7 @@ def data_spec(arguments: argparse.Namespace, **more: Any) -> DataSpec:
     """The flags as a ``DataSpec``. ``more`` gives other fields; a flag that is set comes first."""
     from xl_reserving.workbooks.data import DataSpec
 
-    names = ("layout", "sheet", "range", "valuation", "grain", "dev_grain", "year_end")
+    names = ("layout", "sheet", "range", "valuation", "grain", "dev_grain", "complete", "year_end")
     flags = {name: getattr(arguments, name) for name in (*names, "incremental", "decimal", "dates", "encoding")}
     given = {name: value for fields in (more, flags) for name, value in fields.items() if value is not None}
     columns = {role.lower(): name for role, name in arguments.column}

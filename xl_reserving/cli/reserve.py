@@ -34,14 +34,14 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from xl_reserving.core.errors import ReservingError
     from xl_reserving.functions.options import READING, parse_options, squeeze
-    from xl_reserving.functions.reading.listings import GRAIN_OPTIONS, VALUATION
+    from xl_reserving.functions.reading.listings import COMPLETE, GRAIN_OPTIONS, VALUATION
     from xl_reserving.workbooks.csv_text import csv_text
     from xl_reserving.workbooks.data import read_data
     from xl_reserving.workbooks.data.dataset import only_segment
     from xl_reserving.workbooks.reserve import reserve_table, table_function
 
     function = table_function(arguments.method)
-    reading = (*READING, *GRAIN_OPTIONS, VALUATION)
+    reading = (*READING, *GRAIN_OPTIONS, VALUATION, COMPLETE)
     options = parse_options([[arguments.options]], {squeeze(o.name): o for o in (*function.options, *reading)})
     settings = {option.name: options.pop(option.name, None) for option in reading}
     dataset = read_data(arguments.file, data_spec(arguments, **settings))

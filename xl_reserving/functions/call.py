@@ -15,7 +15,7 @@ from xl_reserving.core.triangle import Triangle
 from xl_reserving.functions.cache import CACHE
 from xl_reserving.functions.cells import Cells
 from xl_reserving.functions.options import READING, Option
-from xl_reserving.functions.reading import ranges
+from xl_reserving.functions.reading import aligned, ranges, series
 from xl_reserving.functions.reading.triangles import read_triangle
 
 T = TypeVar("T")
@@ -91,11 +91,15 @@ class Call:
 
         With ``single``, one number may stand for all origins.
         """
-        return ranges.read_by_origin(self.cells(name), name, triangle, self.options.get("decimal"), single=single)
+        return aligned.read_by_origin(self.cells(name), name, triangle, self.options.get("decimal"), single=single)
+
+    def by_period(self, name: str, triangle: Triangle, *, future: bool = True) -> Array:
+        """A number for each future development period, or for each diagonal so far. Dates or terms place them."""
+        return series.read_series(self.cells(name), name, triangle, self.options.get("decimal"), future=future)
 
     def by_ratio(self, name: str, triangle: Triangle) -> Array:
         """A number for each link ratio of the triangle, NaN for blanks."""
-        return ranges.read_by_ratio(self.cells(name), name, triangle, self.options.get("decimal"))
+        return aligned.read_by_ratio(self.cells(name), name, triangle, self.options.get("decimal"))
 
     def shared(self, key: Hashable, names: Iterable[str], compute: Callable[[], T]) -> T:
         """``compute()``, shared with every call that has the same key and the same named arguments."""

@@ -103,6 +103,8 @@ def _pairs(cells: Cells) -> Iterator[tuple[str, Cell, tuple[int, int] | None]]:
             continue
         for c, cell in enumerate(row):
             position = None if single else (r, c)
+            if isinstance(cell, CellError):
+                raise ReservingError(f"the cell holds the error {cell}.", "options", (r, c))
             parts = [] if is_blank(cell) else _SEPARATOR.split(str(cell))
             for part in filter(None, map(str.strip, parts)):
                 name, equals, value = part.partition("=")

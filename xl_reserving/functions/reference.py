@@ -33,7 +33,7 @@ _INTRODUCTION = """\
 - `options` is text such as `"average=simple; last=5"`, or a two-column range of names and values. Case and spaces
   do not matter.
 - A method `X` has `X_RESERVE` and `X_TABLE`; with a distribution, also `X_SE` and `X_QUANTILE`. The reserve is the
-  ultimate less the latest diagonal. **A table's Notes column states every fallback and doubt: read it before you book.**
+  ultimate less the latest diagonal. **A table's Notes column states every fallback and doubt: read it.**
 - A failure is a cell error, and `=RESERVING_ERRORS()` gives its cause.
 - From Python, `from xl_reserving.functions import MACK_SE` takes lists, arrays or DataFrames, returns a float or a
   list of rows, and raises `xl_reserving.ReservingError`.

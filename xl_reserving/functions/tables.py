@@ -11,6 +11,7 @@ import numpy as np
 
 from xl_reserving.core.errors import ReservingError, nearest
 from xl_reserving.core.results import Reserves
+from xl_reserving.core.triangle import Triangle
 from xl_reserving.functions.cells import Output
 from xl_reserving.functions.options import squeeze
 
@@ -59,6 +60,12 @@ def grid(corner: str, rows: Iterable[Any], columns: Iterable[Any], values: Any) 
     """A matrix with its row and column labels."""
     body = np.asarray(values).tolist()
     return Table([corner, *columns], [[label, *row] for label, row in zip(rows, body, strict=True)])
+
+
+def in_given_order(triangle: Triangle, columns: Iterable[Any], values: Any) -> Table:
+    """A matrix by origin with its rows as the triangle's were, so that ranges beside either still line up."""
+    order = np.argsort(triangle.source.rows) if triangle.source else range(triangle.shape[0])
+    return grid("Origin", [triangle.origins[i] for i in order], columns, np.asarray(values)[order])
 
 
 def reserve_table(fit: Reserves) -> Table:

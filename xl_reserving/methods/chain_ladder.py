@@ -94,7 +94,7 @@ def chain_ladder(
     """
     links = link_ratios(triangle, weights=weights, last=last, drop_high=drop_high, drop_low=drop_low)
     averages = average_factors(links, average)
-    chosen = _selection(triangle, selected)
+    chosen = _selection(triangle, selected, tail)
     is_selected = ~np.isnan(chosen)
     factors = np.where(is_selected, chosen, averages)
     notes = [*links.notes, *_zero_notes(links, average)]
@@ -132,12 +132,14 @@ def chain_ladder(
     )
 
 
-def _selection(triangle: Triangle, selected: ArrayLike | None) -> Array:
+def _selection(triangle: Triangle, selected: ArrayLike | None, tail: float | None) -> Array:
     steps = triangle.shape[1] - 1
     if selected is None:
         return np.full(steps, np.nan)
     chosen = np.array(selected, dtype=float).ravel()
-    if chosen.size < steps or not np.isnan(chosen[steps:]).all():
+    # A further cell could mean that the row is shifted by one, unless it only repeats the tail after a full row.
+    repeats_tail = chosen.size > steps and chosen[steps] == (tail or 1) and not np.isnan(chosen[0])
+    if chosen.size < steps or not np.isnan(chosen[steps + repeats_tail :]).all():
         raise ReservingError(
             f"it needs {steps} cells, one for each step between ages, but has {chosen.size}. "
             "Blanks keep the computed factors, and a tail goes in the option tail=.",

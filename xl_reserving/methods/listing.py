@@ -11,6 +11,8 @@ from xl_reserving.core.triangle import Integers, Label, Triangle, check_size
 GRAINS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 _NOT_CHANCE = 1e-6
 _LEANING = 10
+_ALL_BUT_NONE = 0.05
+_ENOUGH_TO_MISS = 30
 
 
 def grain_months(grain: str, dev_grain: str | None, year_end: int) -> tuple[int, int]:
@@ -24,24 +26,32 @@ def grain_months(grain: str, dev_grain: str | None, year_end: int) -> tuple[int,
     return origin, development
 
 
-def closing_month(payments: Integers, months: int, year_end: int) -> int:
-    """The end of the period of the latest payment, unless the payments plainly stop before it.
+def early_stop(payments: Integers, valuation: int) -> int | None:
+    """The month after which payments that ran as usual all but cease, if that is before the valuation.
 
-    Months count from January of the year 0.
+    A book in run-off dwindles instead. Months count from January of the year 0.
     """
-    within = (payments - year_end) % months
-    latest = int(payments.max())
-    reached = (latest - year_end) % months
-    current = payments >= latest - reached
-    # The share of earlier payments that came as early in their period, leaning to 1 while they are few.
-    as_early = ((within[~current] <= reached).sum() + _LEANING) / ((~current).sum() + _LEANING)
-    if as_early ** current.sum() < _NOT_CHANCE:
-        year, month = divmod(latest, 12)
-        raise ReservingError(
-            f"The payments stop in {year}-{month + 1:02}, before the end of their period, so the latest "
-            f"diagonal would be short. Give the valuation, such as {year}-{month + 1:02}."
-        )
-    return latest - reached + months - 1
+    first = int(payments.min())
+    if valuation < first + 12:
+        return None
+    counts = np.bincount(payments[payments <= valuation] - first, minlength=valuation - first + 1)
+    usual = np.flatnonzero((counts[:-12] > 0) & (2 * counts[12:] >= counts[:-12]))
+    if not usual.size:
+        return None
+    stop = int(usual[-1]) + 12
+    a_year_before = counts[stop - 11 : min(counts.size - 12, stop + 1)].sum()
+    ceased = a_year_before >= _ENOUGH_TO_MISS and counts[stop + 1 :].sum() < _ALL_BUT_NONE * a_year_before
+    return first + stop if ceased else None
+
+
+def starts_late(origins: Integers, payments: Integers) -> bool:
+    """Whether the claims older than the first payment lack the early payments that newer claims have."""
+    first = int(payments.min())
+    newer = origins >= first
+    delays = np.sort((payments - origins)[newer])
+    # For each payment on an older claim, the chance that it would have come as late as it must have.
+    as_late = 1 - np.searchsorted(delays, first - origins[~newer]) / (delays.size + _LEANING)
+    return bool(np.log(as_late).sum() < np.log(_NOT_CHANCE) and (~newer).sum() > _LEANING)
 
 
 def triangle_from_payments(

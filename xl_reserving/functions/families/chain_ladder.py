@@ -11,7 +11,7 @@ from xl_reserving.functions.call import Call
 from xl_reserving.functions.catalogue import Argument
 from xl_reserving.functions.method import Method, chosen_origin
 from xl_reserving.functions.options import Option
-from xl_reserving.functions.tables import Table, grid
+from xl_reserving.functions.tables import Table, grid, in_given_order
 from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
 from xl_reserving.methods.discounting import RATE_TYPES, TIMINGS, present_values
 from xl_reserving.methods.link_ratios import AVERAGES, step_name
@@ -75,9 +75,12 @@ def _factors(fit: ChainLadder, call: Call) -> Table:
     return Table(["Age", *step_headings(fit)], rows, notes=fit.notes)
 
 
-@CL.table("LINK_RATIOS", "Every link ratio, by origin and step. A step that starts from zero has none.")
+@CL.table(
+    "LINK_RATIOS",
+    "Every link ratio, in the order of the triangle's rows. A step from zero has none.",
+)
 def _link_ratios(fit: ChainLadder, call: Call) -> Table:
-    return grid("Origin", fit.triangle.origins, step_headings(fit)[:-1], fit.links.ratios)
+    return in_given_order(fit.triangle, step_headings(fit)[:-1], fit.links.ratios)
 
 
 @CL.table("PROJECT", "The completed square of running totals. With a tail, a last column holds the ultimates.")
@@ -111,6 +114,6 @@ RATES = Argument("rates", "The discount rate for each development period, or a c
 
 @CL.number("PV", "The present value of the chain ladder's payments.", extra=[RATES], options=DISCOUNTING)
 def _present_value(fit: ChainLadder, call: Call) -> float:
-    values = present_values(fit, call.vector("rates"), **call.settings(DISCOUNTING))
+    values = present_values(fit, call.by_period("rates", fit.triangle), **call.settings(DISCOUNTING))
     origin = chosen_origin(fit.triangle, call)
     return values.sum() if origin is None else values[origin]

@@ -33,12 +33,15 @@ def _fit_inflation(call: Call) -> InflationAdjusted:
     def project(restated: Triangle) -> ChainLadder:
         return fit_ladder(Call({**call.arguments, "triangle": restated}, call.options))
 
-    return inflation_adjusted(call.triangle(), call.vector("index"), call.vector("future_rate"), project=project)
+    triangle = call.triangle()
+    index, rates = call.by_period("index", triangle, future=False), call.by_period("future_rate", triangle)
+    return inflation_adjusted(triangle, index, rates, project=project)
 
 
 def _fit_separation(call: Call) -> Separation:
     triangle = call.triangle()
-    return separation(triangle, call.by_origin("claim_counts", triangle, single=True), call.vector("future_rate"))
+    counts = call.by_origin("claim_counts", triangle, single=True)
+    return separation(triangle, counts, call.by_period("future_rate", triangle))
 
 
 INFLATION = Method(

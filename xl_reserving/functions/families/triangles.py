@@ -16,9 +16,10 @@ from xl_reserving.functions.options import DATES, DECIMAL, READING
 from xl_reserving.functions.reading.columns import Coded, read_amounts, read_dates
 from xl_reserving.functions.reading.dates import candidates
 from xl_reserving.functions.reading.labels import is_total, is_word
-from xl_reserving.functions.reading.listings import GRAIN_OPTIONS, VALUATION, Listing, check_rows, valuation_month
+from xl_reserving.functions.reading.listings import COMPLETE, GRAIN_OPTIONS, VALUATION, Listing, check_rows
+from xl_reserving.functions.reading.shape import look_like_totals
 from xl_reserving.functions.samples import Sample
-from xl_reserving.functions.tables import Table, grid
+from xl_reserving.functions.tables import Table, grid, in_given_order
 from xl_reserving.methods.suspects import suspects
 
 _FAMILY = "Triangles"
@@ -32,7 +33,7 @@ def _of_triangle(name: str, help: str, returns: Any) -> Any:
 
 def _labelled_as_given(triangle: Triangle, values: Array) -> list[list[Any]]:
     source = triangle.source
-    rows = grid("Origin", triangle.origins, triangle.ages, values).laid_out()
+    rows = in_given_order(triangle, triangle.ages, values).laid_out()
     top, left = (not source.age_labels, not source.origin_labels) if source else (0, 0)
     return [row[left:] for row in rows[top:]]
 
@@ -52,9 +53,9 @@ def _incremental(call: Call) -> list[list[Any]]:
 
 
 @_of_triangle("TRI_LATEST", "The latest diagonal as a bare column, in the order of the triangle's rows.", "array")
-def _latest(call: Call) -> Array:
+def _latest(call: Call) -> list[list[Any]]:
     triangle = call.triangle()
-    return triangle.latest[np.argsort(triangle.source.rows) if triangle.source else slice(None), None]
+    return in_given_order(triangle, ["Latest"], triangle.latest[:, None]).laid_out(headers=False)
 
 
 @_of_triangle("TRI_CHECK", "How the range is read, and what is suspect: holes, falls and outlying ratios.", "table")
@@ -69,9 +70,8 @@ def _check(call: Call) -> Table:
     rows += [[s.kind, triangle.origins[s.origin], triangle.ages[s.age], s.detail] for s in found[:_MOST_FINDINGS]]
     if len(found) > _MOST_FINDINGS:
         rows.append(["More", None, None, f"{len(found) - _MOST_FINDINGS:,} more findings are not shown."])
-    moves = np.diff(triangle.movements)
-    if call.options["incremental"] and (moves > 0).sum() > 2 and not (moves < 0).any():
-        rows.append(["Cumulative?", None, None, "No increment is below the one before it, as with running totals."])
+    if call.options["incremental"] and look_like_totals(triangle):
+        rows.append(["Cumulative?", None, None, "The increments keep rising, as running totals do."])
     return Table(
         header, rows if found or rows[-1][0] != "Detected" else [*rows, ["OK", None, None, "Nothing suspect."]]
     )
@@ -107,7 +107,7 @@ _LISTING = (
     family=_FAMILY,
     help="A labelled cumulative triangle from a listing of payments, at any grain and year end. Ages are in months.",
     arguments=(*_LISTING, OPTIONS),
-    options=(*GRAIN_OPTIONS, VALUATION, DECIMAL, DATES),
+    options=(*GRAIN_OPTIONS, VALUATION, COMPLETE, DECIMAL, DATES),
     returns="table",
 )
 def _from_list(call: Call) -> Table:
@@ -135,11 +135,9 @@ def _from_list(call: Call) -> Table:
     first = int(skipped.argmin())
     skipped[first] |= all(is_word(cells[first]) and not candidates(cells[first]) for cells in columns)
     listing = Listing(origins, paid, blame, **call.settings(GRAIN_OPTIONS))
-    if options["valuation"] is None:
-        valuation = listing.latest_period_end()
-    else:
-        valuation = valuation_month(options["valuation"], listing.year_end, options["dates"])
-    triangle = listing.triangle(amounts, np.flatnonzero(~skipped), valuation)
+    rows = np.flatnonzero(~skipped)
+    valuation = listing.valuation(rows, options["valuation"], options["dates"], complete=options["complete"])
+    triangle = listing.triangle(amounts, rows, valuation)
     return grid("Origin", triangle.origins, triangle.ages, triangle.to_date)
 
 

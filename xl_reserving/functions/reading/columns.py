@@ -20,7 +20,7 @@ from xl_reserving.functions.reading.dates import (
     why_not,
     without_time,
 )
-from xl_reserving.functions.reading.numbers import DASHES, detect_decimal, parse_number
+from xl_reserving.functions.reading.numbers import DASHES, currency_of, detect_decimal, parse_number
 
 _SIMPLE = {
     None: re.compile(r"-?\d{1,15}"),
@@ -102,6 +102,19 @@ class Amounts:
     values: Array
     dashes: Mask
     faults: dict[int, str]
+    currencies: dict[int, str]
+    """Of the amounts that are written with one."""
+
+    def first_fault(self, rows: Integers) -> tuple[int, str] | None:
+        """The first of these rows that is no number, or whose currency is not that of those before it."""
+        first = None
+        for row in rows.tolist() if self.faults or self.currencies else ():
+            if row in self.faults:
+                return row, self.faults[row]
+            first = first or self.currencies.get(row)
+            if self.currencies.get(row, first) != first:
+                return row, f"the amount is in {self.currencies[row]}, but others are in {first}."
+        return None
 
     @property
     def faulty(self) -> Mask:
@@ -114,6 +127,7 @@ def read_amounts(cells: Sequence[Cell], decimal: str | None, usual: str | None =
     mark = detect_decimal((cell for cell in cells if isinstance(cell, str)), decimal, usual)
     simple, thousands = _SIMPLE[mark].fullmatch, "." if mark == "," else ","
     values, dashes, faults = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool), {}
+    currencies = {}
     for row, cell in enumerate(cells):
         if type(cell) is str and simple(cell):
             values[row] = float(cell.replace(thousands, "").replace(",", "."))
@@ -124,4 +138,6 @@ def read_amounts(cells: Sequence[Cell], decimal: str | None, usual: str | None =
                 values[row] = parse_number(cell, mark)
             except ReservingError as error:
                 faults[row] = error.cause
-    return Amounts(values, dashes, faults)
+            if currency := currency_of(cell):
+                currencies[row] = currency
+    return Amounts(values, dashes, faults, currencies)

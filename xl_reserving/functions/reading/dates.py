@@ -71,6 +71,10 @@ class Period(NamedTuple):
         return f"{year}-{month + 1:02}" + (f"-{self.day:02}" if self.day else "")
 
 
+def month_label(month: int) -> str:
+    return str(Period(month, 0, 1).label)
+
+
 def days_in(month: int) -> int:
     year, index = divmod(month + 1, 12)
     return (datetime.date(year, index + 1, 1) - datetime.timedelta(days=1)).day

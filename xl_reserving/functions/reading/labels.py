@@ -100,9 +100,7 @@ def look_like_periods(cells: Sequence[Cell]) -> bool:
 
 
 def _are_years(cells: Sequence[Cell]) -> bool:
-    return all(
-        isinstance(cell, NUMBERS) and FIRST_YEAR <= cell <= LAST_YEAR and cell == int(cell) for cell in cells
-    )
+    return all(isinstance(cell, NUMBERS) and FIRST_YEAR <= cell <= LAST_YEAR and cell == int(cell) for cell in cells)
 
 
 def _same_day(periods: Sequence[Period]) -> bool:

@@ -255,12 +255,13 @@ def _counts_rows(layout: Layout, rows: list[int]) -> bool:
     if len(cells) < 2 or not all(map(is_number, cells)):
         return False
     numbers = [plain_label(cell) for cell in cells]
-    counts = [list(range(start, start + len(numbers))) for start in (0, 1)]
-    if numbers not in counts and numbers[::-1] not in counts:
+    rising = sorted({number for number in numbers if isinstance(number, int)})
+    if rising not in (numbers, numbers[::-1]) or rising[0] not in (0, 1):
         return False
-    if not all(layout.filled(row, 1) for row in rows):
+    skipped = rising[-1] - rising[0] + 1 - len(rising)
+    if skipped > len(rising) / 3 or not all(layout.filled(row, 1) for row in rows):
         return False
-    if len(numbers) == 2:
+    if len(numbers) == 2 or skipped:
         raise _ambiguous(layout, "the first column could be origins or amounts")
     return True
 

@@ -13,8 +13,8 @@ from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.functions.cells import Cell, is_blank
 from xl_reserving.functions.options import Option
 from xl_reserving.functions.reading.columns import Amounts, Dates
-from xl_reserving.functions.reading.dates import days_in, parse_period
-from xl_reserving.methods.listing import GRAINS, closing_month, grain_months, triangle_from_payments
+from xl_reserving.functions.reading.dates import days_in, month_label, parse_period
+from xl_reserving.methods.listing import GRAINS, early_stop, grain_months, starts_late, triangle_from_payments
 
 GRAIN_OPTIONS = (
     Option("grain", "choice", "year", "The length of an origin period.", tuple(GRAINS)),
@@ -22,6 +22,7 @@ GRAIN_OPTIONS = (
     Option("year_end", "integer", 12, "The last month of the financial year, 1 to 12."),
 )
 VALUATION = Option("valuation", "cell", None, "A month's end or a period; by default the latest payment's period.")
+COMPLETE = Option("complete", "flag", False, "No payment is missing, although they start late or stop early.")
 ORIGIN, PAYMENT, AMOUNT = range(3)
 
 Blame = Callable[[int, int, str], ReservingError]
@@ -62,21 +63,43 @@ class Listing:
         self._early = self._payments * 32 + paid.each("last_day") < self._origins * 32 + claims.each("day")
         self._no_payment = np.array([is_blank(value) for value in payments.values])[payments.codes]
 
-    def latest_period_end(self) -> int:
-        dated = self._payments[self._payments >= 0]
-        if not dated.size:
-            raise self._blame(0, PAYMENT, self._dates[PAYMENT].fault(0))
-        return closing_month(dated, self.period_months, self.year_end)
+    def valuation(self, rows: Integers, given: Cell, order: str | None, *, complete: bool) -> int:
+        """The valuation's month. Unless ``complete``, the payments must reach it and go back far enough."""
+        dated = rows[(self._payments[rows] >= self._origins[rows]) & (self._origins[rows] >= 0)]
+        payments = self._payments[dated]
+        if given is not None:
+            month = valuation_month(given, self.year_end, order)
+        else:
+            latest = int((payments if dated.size else self._origins).max())
+            month = latest + (self.year_end - 1 - latest) % self.period_months
+        if complete or not dated.size:
+            return month
+        if stop := early_stop(payments, month):
+            raise self._blame(
+                int(dated[payments.argmax()]),
+                PAYMENT,
+                f"this is the last payment, and they all but stop after {month_label(stop)}, so a valuation at "
+                f"{month_label(month)} would be short of payments. Give the valuation, such as {month_label(stop)}; "
+                "or set complete=TRUE if none is missing.",
+            )
+        if starts_late(self._origins[dated], payments):
+            raise self._blame(
+                int(dated[payments.argmin()]),
+                PAYMENT,
+                f"this is the first payment, but the claims go back to {month_label(int(self._origins[dated].min()))}. "
+                "Leave out the origins whose early payments are missing; or set complete=TRUE if none is.",
+            )
+        return month
 
     def triangle(self, amounts: Amounts, rows: Integers, valuation: int) -> Triangle:
         """The triangle of these rows. A claim with neither a payment date nor an amount has paid nothing."""
         values = np.where(amounts.dashes[rows], 0.0, amounts.values[rows])
-        faulty = np.isin(rows, list(amounts.faults))
-        unpaid = self._no_payment[rows] & ~faulty & ~(np.abs(values) > 0)
+        if fault := amounts.first_fault(rows):
+            raise self._blame(fault[0], AMOUNT, fault[1])
+        unpaid = self._no_payment[rows] & ~(np.abs(values) > 0)
         origins, payments = self._dates
         self._refuse(rows, self._origins[rows] < 0, ORIGIN, origins.fault)
         self._refuse(rows, (self._payments[rows] < 0) & ~unpaid, PAYMENT, payments.fault)
-        self._refuse(rows, faulty, AMOUNT, amounts.faults.__getitem__)
         self._refuse(rows, np.isnan(values) & ~unpaid, AMOUNT, lambda _: "the payment has a date but no amount.")
         self._refuse(rows, self._early[rows] & ~unpaid, PAYMENT, self._before_claim)
         too_long = self._lengths[ORIGIN][rows] > self.origin_months

@@ -16,6 +16,7 @@ DASHES = frozenset({"-", "--", "---", "–", "—", "−"})
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _CURRENCY = r"(?:[$€£¥₹]|US\$|EUR|USD|GBP|CHF|PLN|CZK|SEK|NOK|DKK|Kč|zł|kr\.?)"
+_SIGNS = {"€": "EUR", "£": "GBP", "US$": "$", "USD": "$", "Kč": "CZK", "zł": "PLN", "kr.": "kr"}
 _WRAPPED = re.compile(
     rf"(?:{_CURRENCY}\s*)?(?P<open>\()?\s*(?P<sign>[-+−–])?\s*(?:{_CURRENCY}\s*)?(?P<inner>[-−–])?"
     rf"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d+)?\s*(?P<percent>%)?"
@@ -46,6 +47,11 @@ def readings(text: str) -> dict[str, float]:
             if math.isfinite(value):
                 values[mark] = (-value if minus else value) / (100 if match["percent"] else 1)
     return values
+
+
+def currency_of(cell: Cell) -> str | None:
+    match = re.search(_CURRENCY, cell) if isinstance(cell, str) else None
+    return _SIGNS.get(match[0], match[0]) if match else None
 
 
 def is_number(cell: Cell) -> bool:

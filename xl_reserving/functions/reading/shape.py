@@ -52,6 +52,10 @@ def newest_first(values: Array) -> bool:
     ends = reach(~np.isnan(values))
     if ends.min() == ends.max():
         ends = reach(nonzero(values))
+        # With zeros for the future, the corner that holds nothing tells, however sparse the rest is.
+        fits = [((np.arange(ends.size) + e)[e >= 0] < max(values.shape)).all() for e in (ends, ends[::-1])]
+        if any(fits):
+            return not fits[0]
     ends = ends[ends >= 0]
     changes = np.diff(ends)
     return bool(ends.size and ends[0] < ends[-1] and (changes > 0).sum() > (changes < 0).sum())
@@ -74,7 +78,10 @@ def zeros_in_future(
         step, period = fit_diagonal(blanks, last.tolist(), columns, steps)
         regular = (np.minimum(period - np.array(blanks) * step, columns - 1) == last).all()
         diagonal_of_zeros = ends_in_zero[last < columns - 1].all() and (moved == last - 1).sum() > max(2, rows / 2)
-        if regular and (incremental or not diagonal_of_zeros):
+        # Zeros that make an odd shape of a plain triangle are strays in its future.
+        odd = (step > 1 and len(steps) > 1) or (positions is None and blanks[-1] >= rows)
+        plain = np.minimum((np.arange(rows) + moved).max() - np.arange(rows), columns - 1) == moved
+        if regular and not (odd and plain.all()) and (incremental or not diagonal_of_zeros):
             return None
     if positions is None:
         by_shape = not incremental and (moved >= 0).all()
@@ -109,6 +116,33 @@ def first_fall_of_increments(triangle: Triangle) -> tuple[int, int] | None:
         return None
     origin, age = np.argwhere(steep)[0]
     return int(origin), int(age) + 1
+
+
+def look_like_totals(triangle: Triangle) -> bool:
+    """Whether supposed increments keep rising from age to age, as running totals do."""
+    changes = np.diff(triangle.movements)
+    rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
+    return rises > 2 and falls <= rises / 10
+
+
+def by_calendar_period(values: Array) -> bool:
+    """Whether each origin starts further right and all end together, as under a header of dates."""
+    filled = nonzero(values)
+    if len(values) < 2 or not filled[:, -1].all():
+        return False
+    return bool((np.diff(filled.argmax(axis=1)) > 0).all())
+
+
+def long_table(values: Array) -> bool:
+    """Whether two neighbouring columns only number cells: each repeats evenly spaced numbers, and no pair repeats."""
+    if len(values) < max(3, values.shape[1]) or np.isnan(values).any():
+        return False
+    distinct = [np.unique(column) for column in values.T]
+    counts = [1 < each.size < len(values) and np.ptp(np.diff(each)) == 0 for each in distinct]
+    return any(
+        counts[k] and counts[k + 1] and len(np.unique(values[:, k : k + 2], axis=0)) == len(values)
+        for k in range(values.shape[1] - 2)
+    )
 
 
 def first_carried_forward(triangle: Triangle) -> tuple[int, int] | None:

@@ -96,7 +96,7 @@ def read_triangle(
         source=source,
     )
     _refuse_dashes(triangle, block)
-    _refuse_long_table(triangle, source)
+    _refuse_other_layouts(triangle, source)
     if incremental is None:
         _refuse_if_not_cumulative(triangle)
     return triangle
@@ -246,18 +246,27 @@ def _refuse_dashes(triangle: Triangle, block: _Block) -> None:
         raise triangle.error(origin, age, "the dash could mean zero or unknown. Enter 0, or clear the cell.")
 
 
-def _refuse_long_table(triangle: Triangle, source: Source) -> None:
-    """A table with a row for each cell would pass for a square with nothing left to pay."""
-    if source.origin_labels or triangle.future.any() or triangle.shape[0] <= triangle.shape[1]:
+def _refuse_other_layouts(triangle: Triangle, source: Source) -> None:
+    """Layouts that would pass for a square with nothing left to pay."""
+    if triangle.future.any() or not triangle.has_totals:
         return
-    for column in triangle.to_date.T.tolist() if triangle.has_totals else []:
-        if len(set(column)) < len(column) and all(map(candidates, column)) and look_like_periods(list(set(column))):
-            raise ReservingError(
-                "this looks like a long table with a row for each cell, not a triangle. In a formula, use "
-                "TRI_FROM_LIST; in a file, head the columns origin, development and amount.",
-                source.argument,
-                source.position(0, 0),
-            )
+    if shape.by_calendar_period(triangle.to_date):
+        cause = "the columns look like calendar periods. Include their dates in the range, as its header."
+    elif not source.origin_labels and (shape.long_table(triangle.to_date) or _repeats_dates(triangle)):
+        cause = (
+            "this looks like a long table with a row for each cell, not a triangle. In a formula, use "
+            "TRI_FROM_LIST; in a file, head the columns origin, development and amount."
+        )
+    else:
+        return
+    raise ReservingError(cause, source.argument, source.position(0, 0))
+
+
+def _repeats_dates(triangle: Triangle) -> bool:
+    return triangle.shape[0] > triangle.shape[1] and any(
+        len(set(column)) < len(column) and all(map(candidates, column)) and look_like_periods(list(set(column)))
+        for column in triangle.to_date.T.tolist()
+    )
 
 
 def _refuse_if_not_cumulative(triangle: Triangle) -> None:

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from xl_reserving.core.errors import ReservingError
-from xl_reserving.functions.reading.dates import Period
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.functions.reading.dates import Period, month_label
+from xl_reserving.functions.reading.labels import label_periods, look_like_periods
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def schedule(months: Sequence[int], longest: int) -> Schedule:
     """The rhythm of valuations at the ends of these months, in ascending order. ``longest`` is an origin's length."""
     gaps = [b - a for a, b in pairwise(months)]
     if 0 in gaps:
-        raise ReservingError(f"there are two valuations in {Period(months[gaps.index(0)], 0, 1).label}.")
+        raise ReservingError(f"there are two valuations in {month_label(months[gaps.index(0)])}.")
     regular = math.gcd(longest, *gaps[:-1])
     if len(gaps) > 1 and gaps[-1] < regular:
         return Schedule(regular, gaps[-1] / regular, (*months[:-1], months[-2] + regular))
@@ -43,3 +45,13 @@ def origin_start(origin: Period, months: int) -> int:
     """The first month of an origin period. A date at a month's end names the period that it closes."""
     closes = origin.day >= 28
     return origin.month - months + 1 if closes else origin.month
+
+
+def valued_in(triangle: Triangle, year_end: int = 12) -> int | None:
+    """The last month that the latest diagonal covers, from January of the year 0; None without dated origins."""
+    if not look_like_periods(triangle.origins):
+        return None
+    first = label_periods(triangle.origins, None)[0].in_year_ending(year_end)
+    start = origin_start(first, round(triangle.period_months * triangle.step))
+    periods = triangle.valuation + triangle.last_share - 1
+    return round(start + triangle.first_age_months + periods * triangle.period_months) - 1

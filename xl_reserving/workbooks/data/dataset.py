@@ -13,9 +13,12 @@ from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.limits import MAX_PERIODS, MAX_TEXT_FILE_BYTES
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.functions.cells import Cells, as_cells, is_blank
+from xl_reserving.functions.reading.dates import month_label
 from xl_reserving.functions.reading.listings import valuation_month
-from xl_reserving.functions.reading.numbers import detect_decimal
+from xl_reserving.functions.reading.numbers import detect_decimal, is_number
 from xl_reserving.functions.reading.triangles import read_triangle
+from xl_reserving.functions.reading.valuations import valued_in
+from xl_reserving.methods.listing import GRAINS
 from xl_reserving.workbooks.data.headings import find_header, is_listing
 from xl_reserving.workbooks.data.listing import read_listing
 from xl_reserving.workbooks.data.long_table import read_long_table
@@ -23,7 +26,7 @@ from xl_reserving.workbooks.data.sheets import is_workbook, sheet_rows
 from xl_reserving.workbooks.data.source import RowSource
 from xl_reserving.workbooks.data.spec import LAYOUTS, Dataset, DataSpec, Segment
 from xl_reserving.workbooks.data.text import text_rows
-from xl_reserving.workbooks.data.timing import cut, month_label, valued_in
+from xl_reserving.workbooks.data.timing import cut
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_BLOCK_ROWS = 2 * MAX_PERIODS
@@ -97,11 +100,24 @@ def _read_source(source: RowSource, spec: DataSpec) -> Dataset:
         columns = ", ".join(f"{role} = {header.names[column]}" for role, column in header.roles.items())
         kind = "listing of payments" if dataset.layout == "listing" else "long table"
         dataset = replace(dataset, notes=(f"Read as a {kind}: {columns}.", *dataset.notes))
+    _check_grain(dataset, spec)
     return replace(dataset, notes=(*source.notes, *dataset.notes))
+
+
+def _check_grain(dataset: Dataset, spec: DataSpec) -> None:
+    """Only a listing can be summed to another grain."""
+    for paid in (segment.paid for segment in dataset.segments if segment.paid and segment.paid.future.any()):
+        for wanted, months in ((spec.grain, paid.period_months * paid.step), (spec.dev_grain, paid.period_months)):
+            if wanted and GRAINS.get(wanted) != months:
+                raise ReservingError(
+                    f"The data has periods of {months:g} months, not a {wanted}. Only a listing of payments can "
+                    "be summed to another grain."
+                )
 
 
 def _read_wide(source: RowSource, spec: DataSpec) -> Dataset:
     cells = read_block(source)
+    _clear_r_future(cells)
     texts = (cell for row in cells for cell in row if isinstance(cell, str))
     try:
         triangle = read_triangle(
@@ -121,3 +137,14 @@ def _read_wide(source: RowSource, spec: DataSpec) -> Dataset:
     month = valued_in(triangle, spec.year_end)
     segment = Segment(paid=triangle, input_total=float(triangle.latest.sum()) if triangle.has_totals else None)
     return Dataset("wide", (), [segment], month_label(month) if month else None, anchor=source.anchor)
+
+
+def _clear_r_future(cells: Cells) -> None:
+    """R writes NA for the future. Only those that end a row, under a number and after one, are taken as such."""
+    numbered: set[int] = set()
+    for row in cells:
+        numbers = [k for k, cell in enumerate(row) if is_number(cell)]
+        for k in numbered if numbers else ():
+            if k > numbers[-1] and row[k] == "NA":
+                row[k] = None
+        numbered.update(numbers)

@@ -35,6 +35,7 @@ ROLES = {
     "premium": ("(net|gross)?(earned)?(premiums?|prem)(earned|net|gross)?|ep",),
 }
 """Spellings of each role, the surest first, without case, spaces, punctuation or a unit in brackets."""
+_KINDS = r"\w*(currency|ccy)\w*|(transaction|trans|txn|movement|record|entry|amount|payment)?(type|kind|code)"
 _TIMING = ("valuation", "age", "payment")
 
 
@@ -51,8 +52,18 @@ class Header:
             raise ReservingError(f"The column '{name}' {cause}")
         return found[0]
 
-    def says(self, role: str, word: str) -> bool:
-        return role in self.roles and bool(re.search(word, _plain(self.names[self.roles[role]])))
+    @property
+    def incremental(self) -> bool | None:
+        """Whether the heading of the amounts calls them movements or running totals; None if it does not say."""
+        heading = self.names[self.roles["paid"]].casefold()
+        if re.search("incr|movement", heading):
+            return True
+        return False if re.search(r"cum|to[\W_]?date|ytd|itd", heading) else None
+
+    @property
+    def kinds(self) -> list[int]:
+        """Columns that could divide the rows into kinds that must not be added up."""
+        return [i for i, name in enumerate(self.names) if re.fullmatch(_KINDS, _plain(name))]
 
 
 def _plain(name: str) -> str:
@@ -99,7 +110,8 @@ def _with_roles(header: Header, spec: DataSpec, below: Sequence[Sequence[Cell]])
         timed = role in _TIMING and any(other in spec.columns for other in _TIMING)
         found = [] if role in roles or timed else _spelt_as(header.names, role, [*roles.values(), *keys])
         dated = [i for i in found if "date" in _plain(header.names[i])]
-        found = dated if len(dated) == 1 else found
+        stems = {re.sub(_UNIT, "", _plain(header.names[i])) for i in found}
+        found = dated if len(dated) == len(stems) == 1 else found
         if len(found) > 1:
             raise ReservingError(
                 f"The {role} column could be {listed(header.names[i] for i in found)}. Give --column {role}=NAME."
@@ -108,6 +120,8 @@ def _with_roles(header: Header, spec: DataSpec, below: Sequence[Sequence[Cell]])
             roles[role] = found[0]
     if "origin" not in roles or not any(role in roles for role in _TIMING):
         raise ReservingError("The origin and the valuation, age or payment date must be columns of their own.")
+    if "paid" not in roles and "incurred" in roles and "payment" not in roles:
+        roles["paid"] = roles.pop("incurred")
     if "paid" not in roles:
         numeric = [
             i
@@ -129,5 +143,5 @@ def is_listing(header: Header, spec: DataSpec) -> bool:
     """Rows with a payment date are single payments, to be summed. Rows with a valuation or an age are cells."""
     if spec.layout is not None:
         return spec.layout == "listing"
-    running = spec.incremental is False or header.says("paid", "cum|todate")
-    return "payment" in header.roles and not running
+    incremental = header.incremental if spec.incremental is None else spec.incremental
+    return "payment" in header.roles and incremental is not False

@@ -11,11 +11,10 @@ import numpy as np
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Integers, Label, check_size
 from xl_reserving.functions.reading.columns import Dates
-from xl_reserving.functions.reading.dates import Period
+from xl_reserving.functions.reading.dates import Period, month_label
 from xl_reserving.functions.reading.labels import age_number, age_step, plain_label
 from xl_reserving.functions.reading.valuations import origin_start, schedule
 from xl_reserving.workbooks.data.records import Records
-from xl_reserving.workbooks.data.timing import month_label
 
 
 @dataclass(frozen=True, eq=False)

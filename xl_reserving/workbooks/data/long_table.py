@@ -10,15 +10,17 @@ from xl_reserving.core.checks import Array
 from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.triangle import Integers, Triangle, check_size
 from xl_reserving.functions.cells import is_blank
+from xl_reserving.functions.reading.dates import month_label
 from xl_reserving.functions.reading.listings import valuation_month
 from xl_reserving.functions.reading.numbers import shortened
 from xl_reserving.functions.reading.triangles import read_triangle
+from xl_reserving.functions.reading.valuations import valued_in
 from xl_reserving.workbooks.data.headings import Header
 from xl_reserving.workbooks.data.long_axes import read_axes
 from xl_reserving.workbooks.data.records import Records
 from xl_reserving.workbooks.data.source import RowSource
 from xl_reserving.workbooks.data.spec import Dataset, DataSpec, Segment
-from xl_reserving.workbooks.data.timing import cut, month_label, valued_in
+from xl_reserving.workbooks.data.timing import cut
 
 _MEASURES = ("paid", "incurred", "case", "premium")
 
@@ -51,9 +53,7 @@ class _LongTable:
         self.records = Records(source, header, spec, ("origin", self.timing), _MEASURES)
         self.valuation = None if spec.valuation is None else valuation_month(spec.valuation, spec.year_end, spec.dates)
         self.axes = read_axes(self.records, self.timing, self.valuation)
-        self.incremental = spec.incremental
-        if self.incremental is None and header.says("paid", "^incr|incremental|^cum|cumulative"):
-            self.incremental = header.says("paid", "^incr|incremental")
+        self.incremental = header.incremental if spec.incremental is None else spec.incremental
         first = (self.axes.origins.index[self.axes.rows] == 0) & (self.axes.ages.index[self.axes.rows] == 0)
         self.has_whole_history = bool(first.any())
 
@@ -105,9 +105,8 @@ class _LongTable:
 
     def _values(self, measure: str, places: _Places) -> Array:
         amounts = self.records.amounts[measure]
-        faulty = [row for row in places.rows.ravel().tolist() if row in amounts.faults]
-        if faulty:
-            raise self.records.error(min(faulty), measure, amounts.faults[min(faulty)])
+        if fault := amounts.first_fault(np.sort(places.rows[places.rows >= 0])):
+            raise self.records.error(fault[0], measure, fault[1])
         return np.where(places.rows >= 0, amounts.values[places.rows], np.nan)
 
     def _triangle(self, measure: str, places: _Places, incremental: bool | None) -> Triangle:

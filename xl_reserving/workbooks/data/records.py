@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -19,6 +20,7 @@ from xl_reserving.workbooks.data.source import RowSource
 from xl_reserving.workbooks.data.spec import DataSpec
 
 _CHUNK_ROWS = 500
+_NOT_TO_BE_ADDED = "currency|ccy|reserve|estimate|outstanding|incurred|premium|case"
 
 
 class Records:
@@ -30,7 +32,7 @@ class Records:
         self.source, self.header, self.spec = source, header, spec
         self.notes: list[str] = []
         keys = [header.column(name) for name in (*spec.by, *spec.where)]
-        self._coded = {column: Coded() for column in (*keys, *(header.roles[role] for role in dated))}
+        self._coded = {column: Coded() for column in (*keys, *header.kinds, *(header.roles[role] for role in dated))}
         cells: dict[str, list[Cell]] = {role: [] for role in measures if role in header.roles}
         for columns in self._chunks():
             for column, coded in self._coded.items():
@@ -126,7 +128,21 @@ class Records:
             group = np.unique(group * len(texts.values) + codes, return_inverse=True)[1]
         order = np.argsort(group, kind="stable")
         parts = sorted(np.split(order, np.flatnonzero(np.diff(group[order])) + 1), key=lambda part: part[0])
+        for part in parts:
+            self._refuse_mixed_kinds(rows[part])
         return [(tuple(str(texts[codes[part[0]]]) for texts, codes in columns), rows[part]) for part in parts]
+
+    def _refuse_mixed_kinds(self, rows: Integers) -> None:
+        """Currencies, or payments and changes of reserve, in one segment."""
+        for column in self.header.kinds:
+            name, coded = self.header.names[column], self._coded[column]
+            values = coded.values
+            kinds = sorted({text.casefold() for text in _texts(values[i] for i in np.unique(coded.codes[rows]))} - {""})
+            if len(kinds) > 1 and re.search(_NOT_TO_BE_ADDED, " ".join([name.casefold(), *kinds])):
+                raise ReservingError(
+                    f"The column {name} has {listed(kinds)}, which must not be added up. Choose with --where, or "
+                    "split with --by. If the amounts can be added, rename or remove the column."
+                )
 
 
 def _texts(values: Iterable[Cell]) -> list[str]:

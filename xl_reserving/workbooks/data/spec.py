@@ -32,8 +32,11 @@ class DataSpec:
     """Keep only the rows with these values."""
     valuation: Cell = None
     """Leave out whatever is later."""
-    grain: str = "year"
+    grain: str | None = None
+    """A listing's origin period; a year by default."""
     dev_grain: str | None = None
+    complete: bool = False
+    """A listing lacks no payment, although they start late or stop early."""
     year_end: int = 12
     incremental: bool | None = None
     labels: str | None = None

@@ -1,26 +1,11 @@
-"""When a triangle with dated origins was valued, and cutting it back to an earlier valuation."""
+"""Cutting a triangle with dated origins back to an earlier valuation."""
 
 from __future__ import annotations
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Triangle
-from xl_reserving.functions.reading.dates import Period
-from xl_reserving.functions.reading.labels import label_periods, look_like_periods
-from xl_reserving.functions.reading.valuations import origin_start
-
-
-def month_label(month: int) -> str:
-    return str(Period(month, 0, 1).label)
-
-
-def valued_in(triangle: Triangle, year_end: int = 12) -> int | None:
-    """The last month that the latest diagonal covers, from January of the year 0; None without dated origins."""
-    if not look_like_periods(triangle.origins):
-        return None
-    first = label_periods(triangle.origins, None)[0].in_year_ending(year_end)
-    start = origin_start(first, round(triangle.period_months * triangle.step))
-    periods = triangle.valuation + triangle.last_share - 1
-    return round(start + triangle.first_age_months + periods * triangle.period_months) - 1
+from xl_reserving.functions.reading.dates import month_label
+from xl_reserving.functions.reading.valuations import valued_in
 
 
 def cut(triangle: Triangle, valuation: int, year_end: int) -> Triangle:
