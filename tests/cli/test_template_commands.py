@@ -79,7 +79,9 @@ def test_other_ranges_are_filled_by_flag(folder):
     assert read("premium") == [[400], [400], [500], [800]]
 
 
-@pytest.mark.parametrize("given", ["tale=1.05", "tail=1,025", "selected_factors=1;1;1;1", "latest=1"])
+@pytest.mark.parametrize(
+    "given", ["tale=1.05", "tail=1,025", "selected_factors=1;1;1;1", "latest=1", "decimals=2", "Triangle=2"]
+)
 def test_an_input_that_does_not_fit_writes_nothing(given, folder):
     assert main([*FILL, "--with", given]) == 2
     assert not (folder / "out.xlsx").exists()

@@ -103,7 +103,10 @@ def run_fill(arguments: argparse.Namespace) -> int:
     print_notes(dataset.notes)
     paid = only_segment(dataset)[1]
     title = " ".join(value for _, value in arguments.where) or Path(arguments.data).stem
-    typed = {name: Typed(text) for name, text in arguments.given}
+    typed = {name.lower(): Typed(text) for name, text in arguments.given}
+    for name in typed.keys() & {"triangle", *(("counts", *_SHAPING) if filling.name else ())}:
+        source = f"--{name.replace('_', '-')}" if name in _SHAPING else "DATA"
+        raise ReservingError(f"{name} comes from {source}, not from --with.")
     inputs = _from_file(filling, dataset, title, typed) | typed | _given(arguments, *_SHAPING)
     try:
         result = filling.calculated(paid, inputs, labels=arguments.labels, values=arguments.values)

@@ -10,8 +10,8 @@ import numpy as np
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.functions.cells import Cell, Cells, as_cells
+from xl_reserving.functions.reading.aligned import read_by_origin
 from xl_reserving.functions.reading.labels import match_origin
-from xl_reserving.functions.reading.ranges import read_by_origin
 from xl_reserving.functions.reading.triangles import read_triangle
 
 

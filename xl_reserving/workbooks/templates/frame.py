@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from xl_reserving.core.checks import check_number
 from xl_reserving.workbooks.drawing import Block, Drawing, Page
 from xl_reserving.workbooks.drawing.styles import GREY, HINT, LABEL, NAVY, RED, RULE, TYPED, YELLOW, Style, amount
 
@@ -68,6 +69,7 @@ class Frame(Drawing):
     """A template being drawn. It must define the names ``ready`` and ``status``."""
 
     def __init__(self, name: str, title: str, decimals: int = 0) -> None:
+        check_number("decimals", decimals, at_least=0, at_most=6)
         super().__init__(title)
         self.name, self.amount = name, amount(decimals)
         self.watched: list[Block] = []
