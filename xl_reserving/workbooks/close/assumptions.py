@@ -205,10 +205,11 @@ def _routed(values: dict[str, Any], inherited: str) -> Selections:
     for option in filter(None, map(str.strip, re.split(r"[;\n]|,(?=\s*[A-Za-z][\w ]*=)", options))):
         name = _home(method, squeeze(option.partition("=")[0]))
         inputs[name] = "; ".join(filter(None, (inputs.get(name), option)))
+    inputs = with_tails_apart(inputs)
     for name, function in (_CHECKED_BY | {"other_options": f"{method}_RESERVE"}).items():
-        if name in inputs:
+        if inputs.get(name):
             parse_options([[inputs[name]]], _options_of(function))
-    return with_tails_apart(inputs)
+    return inputs
 
 
 def _options_of(function: str) -> dict[str, Any]:

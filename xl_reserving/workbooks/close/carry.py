@@ -67,7 +67,7 @@ def carry(selections: Selections, formulas: list[str], old: Data, new: Data, *, 
             carried.note(key, value, NOT_CARRIED, reason, look=name_of(key) not in (*_SIGNATURES, "reserve_reasons"))
             continue
         carried.selections[key] = value
-        if key in TAILS and move.before.ages[-1] != move.after.ages[-1]:
+        if key in TAILS and move.before.ages[-1] in move.after.ages[:-1]:
             move.shorten_tail(carried, key, value)
         elif key in formulas:
             carried.note(
@@ -124,7 +124,7 @@ class _Move:
             return "It was typed over the data, which now comes from the data file again."
         if name in ("reserve_overrides", "reserve_reasons") and self.later:
             return "A reserve override is an amount at the previous valuation."
-        if key not in self.places or (key in TAILS and self.before.ages[-1] not in self.after.ages):
+        if key not in self.places:
             return "The triangle no longer has this origin or age."
         if name == "overrides" and not same(self.old.get(cell), self.new.get(cell)):
             return "The reported amount that it replaced has changed."
@@ -132,6 +132,8 @@ class _Move:
 
     def caution(self, key: str) -> str:
         name, place = name_of(key), place_of(key)
+        if name in TAILS and self.before.ages[-1] != self.after.ages[-1]:
+            return f"It ran from age {self.before.ages[-1]}, and now runs from {self.after.ages[-1]}."
         if not self.later:
             return ""
         if name == "discount_rates":

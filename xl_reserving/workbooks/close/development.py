@@ -7,7 +7,7 @@ import numpy as np
 from xl_reserving.core.checks import Array
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.workbooks.close.figures import number
-from xl_reserving.workbooks.close.records import OK, Figures, Record, Row
+from xl_reserving.workbooks.close.records import OK, Figures, Record, Row, Source
 from xl_reserving.workbooks.data.timing import month_label
 
 YEARS = 10
@@ -15,15 +15,14 @@ BOOKED, RE_ESTIMATED = "booked", "re-estimated"
 COLUMNS = ("origin", "year_end", "ultimate", "paid", "liability", "estimate")
 
 
-def develop(
-    paid: Triangle, factors: Array, figures: Figures, valuation: str | None, booked: dict[str, dict[str, float]]
-) -> list[Row]:
-    """``factors`` are today's, with the tail. ``booked`` is what earlier closes booked, by date and origin."""
+def develop(source: Source, paid: Triangle, factors: Array, figures: Figures) -> list[Row]:
+    """``factors`` are today's, with the tail."""
+    booked, today = source.opening.booked if source.opening else {}, paid.valuation + source.idle_periods
     per_year = max(round(12 / paid.period_months), 1)
-    oldest = paid.valuation - YEARS * per_year
+    oldest = today - YEARS * per_year
     rows = []
-    for back in range(min((YEARS - 1) * per_year, paid.valuation // per_year * per_year), -1, -per_year):
-        date, diagonal = _date(paid, valuation, back), paid.valuation - back
+    for back in range(min((YEARS - 1) * per_year, today // per_year * per_year), -1, -per_year):
+        date, diagonal = _date(paid, source.valuation, back), today - back
         to_ultimate = _to_ultimate(paid, diagonal, factors)
         for index in np.flatnonzero((paid.starts > oldest) & (paid.starts <= diagonal)):
             now, age = figures.origins[index], min(diagonal - paid.starts[index], paid.last[index])

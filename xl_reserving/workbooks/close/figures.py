@@ -77,6 +77,7 @@ def read_figures(workbook: Calculation, sha256: str, selections: Selections, for
         origins=origins,
         cash_flow=_cash_flow(workbook),
         run_off=_run_off(workbook, columns["booked_reserve"]),
+        **_timing(workbook),
         selections=selections,
         formulas=formulas,
         failures=_failures(workbook),
@@ -151,12 +152,24 @@ def _cash_flow(workbook: Calculation) -> list[float] | None:
 def _paid_call(workbook: Calculation, options: str, **ranges: str) -> Call:
     known = {squeeze(option.name): option for option in CATALOGUE["CL_RESERVE"].options}
     arguments = {argument: workbook.rows(name) for argument, name in {"triangle": "triangle_used", **ranges}.items()}
-    return Call(arguments, parse_options(workbook.rows(options), known))
+    given = {name: rows for name, rows in arguments.items() if any(cell is not None for row in rows for cell in row)}
+    return Call(given, parse_options(workbook.rows(options), known))
 
 
 def paid_triangle(workbook: Calculation) -> Triangle:
     """With its overrides."""
     return _paid_call(workbook, "reading").triangle()
+
+
+def _timing(workbook: Calculation) -> dict[str, Any]:
+    try:
+        paid = paid_triangle(workbook)
+    except ReservingError:
+        return {"period_ends": [], "age_months": []}
+    missing = 1 - paid.last_share
+    ages = paid.age_months[paid.last] - missing * paid.period_months * (paid.starts + paid.last == paid.valuation)
+    ends = ((missing or 1) + np.arange(paid.shape[1] + 1)) * paid.period_months
+    return {"period_ends": ends.tolist(), "age_months": ages.tolist()}
 
 
 def _run_off(workbook: Calculation, booked: list[Any]) -> list[list[float]] | None:

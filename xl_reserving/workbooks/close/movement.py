@@ -60,7 +60,7 @@ class _Analysis:
         self.then, self.now = amounts(old, opening.selections), amounts(new, closing.selections)
         self.before, self.after = Layout.of(old["triangle"]), Layout.of(new["triangle"])
         self.same_ages = all(a == b for a, b in zip(self.before.ages, self.after.ages, strict=False))
-        self.ended, self.ends = _ends(self.before, self.then, old), _ends(self.after, self.now, new)
+        self.ended = _ends(self.before, self.then, old)
         self.restated = self._restated_cells()
         self.on_restated = self._on_restated_history()
         self.on_old_basis = self._on_old_basis(edited)
@@ -145,11 +145,12 @@ class _Analysis:
 
     def _expected(self, origin: str) -> float | None:
         """What the opening reserve was to pay over the ages that the data has reached since."""
-        if self.opening.run_off is None or not self.same_ages:
+        if self.opening.run_off is None:
             return None
-        payments, start = self.opening.run_off[self.before.origins.index(origin)], self.ended[origin]
-        times = [start, *(math.floor(start) + 1 + period for period in range(len(payments)))]
-        return float(np.interp(self.ends[origin], times, np.cumsum([0.0, *payments])))
+        then, now = self.before.origins.index(origin), self.after.origins.index(origin)
+        paid_by = np.cumsum([0.0, *self.opening.run_off[then]])
+        months = self.closing.age_months[now] - self.opening.age_months[then]
+        return float(np.interp(months, [0.0, *self.opening.period_ends][: paid_by.size], paid_by))
 
 
 def _ends(layout: Layout, cells: Selections, data: Data) -> dict[str, float]:

@@ -39,6 +39,10 @@ class Figures:
     """By future year; the last holds all later ones."""
     run_off: list[list[float]] | None
     """Each origin's booked reserve by future period."""
+    period_ends: list[float]
+    """Months from the valuation to the end of each of those periods."""
+    age_months: list[float]
+    """Of each origin's latest amount."""
     selections: Selections
     formulas: list[str]
     """The selections that were typed as formulas."""
@@ -77,6 +81,8 @@ class Source:
 
     key: Key
     valuation: str | None
+    idle_periods: int
+    """From the latest diagonal to the valuation, for a triangle that has run off."""
     data: Data | None
     faults: dict[str, str]
     input_paid: float | None

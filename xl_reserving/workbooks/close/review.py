@@ -10,7 +10,6 @@ from xl_reserving.workbooks.close.selections import AMOUNTS, name_of
 
 _LARGE_CHANGE = 0.25
 _FAR_APART = 0.5
-_NOTICEABLE = 0.05
 _ROUNDING = 1e-9
 
 
@@ -43,14 +42,16 @@ def _of_the_reserve(figures: Figures, row: Row) -> Iterator[str]:
     dust = _ROUNDING * abs(row["paid"])
     if reserve < -dust:
         yield "The reserve is negative."
-    elif ibnr is not None and ibnr < -dust - _NOTICEABLE * reserve:
-        yield "The reserve is below the case reserves."
+    elif ibnr is not None and ibnr < -dust - _LARGE_CHANGE * reserve:
+        yield "The reserve is well below the case reserves."
     elif other is not None and abs(other - reserve) > dust + _FAR_APART * max(abs(other), reserve):
         yield "The reserve and the incurred chain ladder's are more than a factor of 2 apart."
     if row["mack_se"] is not None and row["mack_se"] > abs(row["cl_reserve"] or 0) > dust:
         yield "Mack's error exceeds the reserve."
     if row["risk_adjustment"] is None and abs(reserve) > dust:
         yield "It has no risk adjustment."
+    elif (row["risk_adjustment"] or 0) < -dust:
+        yield "The risk adjustment is negative: the quantile lies below the mean."
     if row["present_value"] is None:
         yield "It has no present value."
     newest = figures.origins[-1]

@@ -83,7 +83,9 @@ def close(
     def plans() -> Iterator[Job | None]:
         for segment, selections in zip(dataset.segments, chosen, strict=True):
             opening, workbook = last.opening(segment.key) if last else (None, None)
-            source = source_of(segment, dataset.valuation, selections, opening, has_previous=last is not None)
+            source = source_of(
+                segment, dataset.valuation, spec.year_end, selections, opening, has_previous=last is not None
+            )
             yield run.plan(source, workbook, edited)
 
     run.carry_out(plans(), len(keys))

@@ -184,14 +184,13 @@ def _record(source: Source, build: Build | None, workbook: Calculation, found: F
     if status != OK:
         return replace(failed(source, build, status), figures=found)
     factors = np.array(figures.numbers(workbook, "factors"), dtype=float)
-    booked = source.opening.booked if source.opening else {}
     return Record(
         source=source,
         status=OK,
         build=build,
         figures=found,
         movement=movement.analyse(source, found, edited=edited) if source.has_previous else [],
-        development=develop(figures.paid_triangle(workbook), factors, found, source.valuation, booked),
+        development=develop(source, figures.paid_triangle(workbook), factors, found),
     )
 
 

@@ -12,10 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.triangle import Triangle
+from xl_reserving.functions.reading.listings import valuation_month
 from xl_reserving.workbooks.close.development import booked_so_far
 from xl_reserving.workbooks.close.folder import MANIFEST, Folder, stem
 from xl_reserving.workbooks.close.records import Data, Key, Opening, Selections, Source, sha256, to_json
 from xl_reserving.workbooks.data import Segment
+from xl_reserving.workbooks.data.timing import valued_in
 from xl_reserving.workbooks.templates import reserving
 from xl_reserving.workbooks.templates.data import decimals_for
 from xl_reserving.workbooks.templates.parts import check_shape
@@ -92,12 +95,19 @@ class Previous:
 
 
 def source_of(
-    segment: Segment, valuation: str | None, assumptions: Selections, opening: Opening | None, *, has_previous: bool
+    segment: Segment,
+    valuation: str | None,
+    year_end: int,
+    assumptions: Selections,
+    opening: Opening | None,
+    *,
+    has_previous: bool,
 ) -> Source:
     faults = dict(segment.faults)
     return Source(
         key=segment.key,
         valuation=valuation,
+        idle_periods=_idle_periods(segment.paid, valuation, year_end),
         data=_template_data(segment, faults),
         faults=faults,
         input_paid=segment.input_total,
@@ -106,6 +116,12 @@ def source_of(
         has_previous=has_previous,
         opening=opening,
     )
+
+
+def _idle_periods(paid: Triangle | None, valuation: str | None, year_end: int) -> int:
+    if paid is None or valuation is None or (month := valued_in(paid, year_end)) is None:
+        return 0
+    return max(round((valuation_month(valuation, year_end, None) - month) / paid.period_months), 0)
 
 
 def _template_data(segment: Segment, faults: dict[str, str]) -> Data | None:

@@ -14,8 +14,9 @@ _SHEETS = ("Summary", "Movement", "Development", "Risk", "Review", "Segments", "
 
 def board_pack(result: Close, tables: Tables, manifest: dict[str, Any]) -> bytes:
     pack = Pack(result, tables)
-    if tables.origins:
+    if tables.estimates:
         analysis.draw_development(pack)
+    if pack.booked:
         analysis.draw_risk(pack)
     if result.movement and tables.movements:
         analysis.draw_movement(pack, result.movement, manifest["inputs"]["previous"]["valuation"])

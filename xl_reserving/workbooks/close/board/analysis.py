@@ -14,8 +14,8 @@ from xl_reserving.workbooks.close.development import BOOKED
 from xl_reserving.workbooks.close.figures import CASH_FLOW_YEARS
 from xl_reserving.workbooks.close.movement import STEPS, added_up
 from xl_reserving.workbooks.close.tables import label, total
-from xl_reserving.workbooks.drawing import Page, charts
-from xl_reserving.workbooks.drawing.styles import BLUE, GREY, LABEL, NAVY, ORANGE, PERCENT, SKY
+from xl_reserving.workbooks.drawing import Page
+from xl_reserving.workbooks.drawing.styles import GREY, LABEL, NAVY, ORANGE, PERCENT, SKY
 
 _STEP_NAMES = dict(
     zip(
@@ -36,13 +36,11 @@ def draw_movement(pack: Pack, whole: Mapping[str, Any], since: str | None) -> No
     origins = {origin: added_up(pack.tables.movements[origin]) for origin in in_order(pack.tables.movements)}
     steps = [step for step in _STEP_NAMES if step not in _OPTIONAL or any(row[step] for row in origins.values())]
     title = f"Movement since {since or 'the previous close'}"
-    page = pack.sheet("Movement", title, [11, *[min(16, 140 / (len(steps) + 3))] * (len(steps) + 3)])
+    page = pack.sheet("Movement", title, [11, *[13] * (len(steps) + 3)])
     compared = [[o, row["expected_payments"], row["actual_payments"]] for o, row in origins.items()]
-    labels, expected, actual = pack.series("Payments", ["Expected", "Actual"], compared)
-    payments = {"Expected": expected, "Actual": actual}
     page.charts(
         _waterfall(pack, {_STEP_NAMES[step]: whole[step] for step in steps}),
-        charts.bars("Payments, actual against expected", labels, payments, colours=(SKY, NAVY)),
+        pack.bars("Payments, actual against expected", ["Expected", "Actual"], compared, colours=(SKY, NAVY)),
         rows=16,
     )
     page.heading("By origin")
@@ -78,10 +76,8 @@ def _waterfall(pack: Pack, steps: dict[str, float]) -> Any:
         kinds = (is_total, not is_total and value >= 0, not is_total and value < 0)
         rows.append([name, base, *(part if kind and part else None for part in (above, below) for kind in kinds)])
     names = ["Base", "Reserve", "Increase", "Decrease", "Reserve below 0", "Increase below 0", "Decrease below 0"]
-    labels, *columns = pack.series("Movement", names, rows)
-    series = dict(zip(names, columns, strict=True))
     colours = (GREY, *(NAVY, ORANGE, SKY) * 2)
-    chart = charts.bars("From opening to closing reserve", labels, series, stacked=True, colours=colours)
+    chart = pack.bars("From opening to closing reserve", names, rows, stacked=True, colours=colours)
     chart.series[0].spPr = GraphicalProperties(noFill=True)
     chart.legend.legendEntry = [LegendEntry(index, delete=True) for index in (0, 4, 5, 6)]
     return chart
@@ -124,7 +120,7 @@ def draw_development(pack: Pack) -> None:
 
 
 def draw_risk(pack: Pack) -> None:
-    page = pack.sheet("Risk", "Uncertainty and cash flow", [34, *[19] * 5])
+    page = pack.sheet("Risk", "Uncertainty and cash flow", [34, *[21] * 5])
     largest = sorted(pack.booked, key=lambda row: -row["booked_reserve"])[:_LARGEST]
     names = [shortened(label(tuple(row[name] for name in pack.tables.by))) for row in largest]
     _draw_charts(pack, page, [[n, row["cl_reserve"], row["mack_se"]] for n, row in zip(names, largest, strict=True)])
@@ -155,14 +151,11 @@ def draw_risk(pack: Pack) -> None:
 
 
 def _draw_charts(pack: Pack, page: Page, largest: list[list[Any]]) -> None:
-    names = ["Chain ladder reserve", "Standard error"]
-    labels, *columns = pack.series("The largest segments", names, largest)
-    drawn = [charts.bars("The largest segments", labels, dict(zip(names, columns, strict=True)))]
+    drawn = [pack.bars("The largest segments", ["Chain ladder reserve", "Standard error"], largest)]
     flows = [math.fsum(year) for year in zip(*pack.tables.cash_flows, strict=True)]
     while flows and not flows[-1]:
         flows.pop()
     if flows:
         rows = [[str(year) if year <= CASH_FLOW_YEARS else "Later", flow] for year, flow in enumerate(flows, 1)]
-        years, payments = pack.series("Expected payments", ["Payments"], rows)
-        drawn.append(charts.bars("Expected payments", years, {"Payments": payments}, colours=(BLUE,), across="Year"))
+        drawn.append(pack.bars("Expected payments of the booked reserve", ["Payments"], rows, across="Year"))
     page.charts(*drawn, rows=18)

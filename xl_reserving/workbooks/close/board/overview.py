@@ -9,10 +9,11 @@ from typing import Any
 from xl_reserving.workbooks.close.board.pack import Pack, in_order, note, share, shortened, table
 from xl_reserving.workbooks.close.records import OK, Row
 from xl_reserving.workbooks.close.tables import label, total
-from xl_reserving.workbooks.drawing import Page, charts
-from xl_reserving.workbooks.drawing.styles import BLUE, COUNT, GREY, LABEL, MIST, NAVY, ORANGE, PERCENT, TEXT, WHITE
+from xl_reserving.workbooks.drawing import Page
+from xl_reserving.workbooks.drawing.styles import COUNT, GREY, LABEL, MIST, NAVY, PERCENT, TEXT, WHITE
 
 _MOST_GROUPS = 10
+_MOST_TO_REVIEW = 3
 _AMOUNTS = {
     "paid": "Paid to date",
     "case_reserve": "Case reserves",
@@ -21,11 +22,16 @@ _AMOUNTS = {
     "present_value": "Present value",
     "risk_adjustment": "Risk adjustment",
 }
+_MAY_BE_MISSING = {
+    "ibnr": "case reserves or IBNR",
+    "present_value": "present value",
+    "risk_adjustment": "risk adjustment",
+}
 
 
 def draw_summary(pack: Pack) -> None:
     page, totals, booked = (
-        pack.sheet("Summary", "Claims reserves", [24, 11, *[17.5] * 6]),
+        pack.sheet("Summary", "Claims reserves", [25, 12, *[18.5] * 6]),
         pack.result.totals,
         pack.booked,
     )
@@ -45,7 +51,7 @@ def draw_summary(pack: Pack) -> None:
     }
     _tiles(pack, page, tiles)
     groups = _groups(pack)
-    page.charts(_by_origin(pack), _by_group(pack, groups), rows=16)
+    page.charts(_by_origin(pack), _by_group(pack, groups), rows=14)
     name = pack.tables.by[0] if pack.tables.by else "segment"
     page.heading(f"By {shortened(name)}")
     columns = [(text, pack.money.strong if key == "booked_reserve" else pack.money) for key, text in _AMOUNTS.items()]
@@ -54,6 +60,19 @@ def draw_summary(pack: Pack) -> None:
     table(page, [(name.capitalize(), LABEL), ("Segments", COUNT), *columns], rows, sums)
     page.skip(6)
     note(page, " ".join(_caveats(pack, discounted)))
+    _largest_to_review(pack, page)
+
+
+def _largest_to_review(pack: Pack, page: Page) -> None:
+    flagged = [each for each in pack.result.segments if each.review and each.status == OK]
+    if flagged:
+        page.heading(
+            f"The largest of the {len(flagged):,} booked segments that need a look" if flagged[1:] else "Look at"
+        )
+    for segment in flagged[:_MOST_TO_REVIEW]:
+        note(
+            page, f"{shortened(label(segment.key))}, reserve {segment.booked_reserve:z,.0f}. {' '.join(segment.review)}"
+        )
 
 
 def _tiles(pack: Pack, page: Page, figures: dict[str, float | None]) -> None:
@@ -81,14 +100,13 @@ def _groups(pack: Pack) -> dict[str, list[Row]]:
 
 
 def _stacked(pack: Pack, title: str, groups: dict[str, list[Row]]) -> Any:
-    """Split into case reserves and IBNR only if every segment is."""
+    """Split into case reserves and IBNR only if every segment is, and no bar would then reach above its total."""
     split = all(row["ibnr"] is not None for row in pack.booked)
+    split = split and all((total(rows, key) or 0) >= 0 for rows in groups.values() for key in ("case_reserve", "ibnr"))
     keys = ("case_reserve", "ibnr") if split else ("booked_reserve",)
     names = [_AMOUNTS[key] for key in keys]
     rows = [[shortened(name, 18), *(total(members, key) for key in keys)] for name, members in groups.items()]
-    labels, *columns = pack.series(title, names, rows)
-    colours = (NAVY, ORANGE) if split else (BLUE,)
-    return charts.bars(title, labels, dict(zip(names, columns, strict=True)), stacked=True, colours=colours)
+    return pack.bars(title, names, rows, stacked=True)
 
 
 def _by_origin(pack: Pack) -> Any:
@@ -102,18 +120,20 @@ def _by_group(pack: Pack, groups: dict[str, list[Row]]) -> Any:
 
 def _caveats(pack: Pack, discounted: int) -> list[str]:
     count = len(pack.booked)
-    found = ["The risk adjustments are added up, which assumes that the segments are fully correlated."]
-    for key, words in (
-        ("ibnr", "split into case reserves and IBNR"),
-        *((k, _AMOUNTS[k].lower()) for k in [*_AMOUNTS][-2:]),
-    ):
+    found = [
+        "The risk adjustments are undiscounted and added up, which assumes that the segments are fully correlated."
+    ]
+    for key, words in _MAY_BE_MISSING.items():
         if lacking := [row for row in pack.booked if row[key] is None]:
             reserve = total(lacking, "booked_reserve")
             found.append(f"No {words} for {len(lacking):,} of {count:,} segments, with a reserve of {reserve:z,.0f}.")
     if 0 < discounted < count:
         found.append(f"Undiscounted in the present value: {count - discounted:,} of {count:,} segments.")
-    if flagged := sum(bool(segment.review) for segment in pack.result.segments):
-        found.append(f"The sheet Review lists {flagged:,} for a look.")
+    if negative := [row for row in pack.booked if (row["risk_adjustment"] or 0) < 0]:
+        amount = total(negative, "risk_adjustment")
+        found.append(
+            f"The risk adjustment includes {amount:z,.0f} from {len(negative):,} whose quantile lies below the mean."
+        )
     return [*found, *pack.result.warnings]
 
 

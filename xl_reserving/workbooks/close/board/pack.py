@@ -10,7 +10,7 @@ from typing import Any
 
 from xl_reserving.workbooks.close.result import Close
 from xl_reserving.workbooks.close.tables import Tables
-from xl_reserving.workbooks.drawing import Block, Drawing, Page
+from xl_reserving.workbooks.drawing import Block, Drawing, Page, charts
 from xl_reserving.workbooks.drawing.styles import GREY, LABEL, NAVY, RED, Style, amount
 
 Column = tuple[str, Style]
@@ -19,6 +19,8 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _LONGEST_TEXT = 2000
 _LINE_POINTS = 13
 _MOST_LINES = 30
+_AXES = ((1e9, '#,##0,,"m"'), (1e6, '#,##0.0,,"m"'), (2e4, '#,##0,"k"'), (20, "#,##0"), (0, "General"))
+"""From this largest amount on, this number format."""
 
 
 class Pack(Drawing):
@@ -44,11 +46,14 @@ class Pack(Drawing):
     def _chart_data(self) -> Page:
         return self.sheet("Chart data", "Chart data", [30, *[16] * 6], GREY)
 
-    def series(self, title: str, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Block]:
-        """Columns for a chart: the labels, then the amounts."""
-        self._chart_data.heading(title)
+    def bars(self, title: str, headings: Sequence[str], rows: Sequence[Sequence[Any]], **look: Any) -> Any:
+        """A bar chart of rows that each hold a label and an amount for every heading."""
+        self._chart_data.heading(writable(title))
         body = table(self._chart_data, [("", LABEL), *((heading, self.money) for heading in headings)], rows)
-        return [body.column(index) for index in range(body.width)]
+        largest = max(abs(amount or 0) for row in rows for amount in row[1:])
+        number = next(number for least, number in _AXES if largest >= least)
+        series = {heading: body.column(index) for index, heading in enumerate(headings, 1)}
+        return charts.bars(writable(title), body.column(0), series, number=number, **look)
 
 
 def writable(value: Any) -> Any:
@@ -61,7 +66,7 @@ def table(page: Page, columns: Sequence[Column], rows: Sequence[Sequence[Any]], 
     wrapped = [index for index, (_, style) in enumerate(columns) if style.wrap]
     for index, row in enumerate(rows):
         body.row(index).values(map(writable, row))
-        lines = max((math.ceil(len(str(row[k] or "")) / (1.05 * page.widths[k])) for k in wrapped), default=1)
+        lines = max((math.ceil(len(str(row[k] or "")) / (1.15 * page.widths[k])) for k in wrapped), default=1)
         if lines > 1:
             page.sheet.row_dimensions[body.top + index].height = _LINE_POINTS * min(lines, _MOST_LINES) + 3
     if total:
