@@ -22,7 +22,7 @@ from xl_reserving.workbooks.templates import TEMPLATES, demo, fill_template, new
 EXCEL_2007 = {
     *("ABS", "AND", "COLUMN", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR", "ISNUMBER", "MATCH"),
     *("MAX", "MID", "MIN", "N", "NA", "OR", "ROUND", "ROWS", "SEARCH", "SQRT", "SUBSTITUTE", "SUM", "SUMPRODUCT"),
-    *("SUMSQ", "VLOOKUP"),
+    *("SUMSQ", "VLOOKUP", "ERROR.TYPE"),
 }
 
 
@@ -114,6 +114,16 @@ def test_calc_gives_the_same_values(example, in_calc):
     saved = in_calc(example.content)
     assert errors(saved) == {}
     assert not differences(contents(example.content), contents(saved), 1e-9)
+
+
+def test_calc_without_the_add_in_shows_the_stored_values(example, soffice, tmp_path):
+    (tmp_path / "book.xlsx").write_bytes(example.content)
+    stored = load_workbook(tmp_path / "book.xlsx", data_only=True)
+    shown = load_workbook(converted(soffice, tmp_path / "profile", tmp_path / "book.xlsx"), data_only=True)
+    for sheet in stored:
+        for cell in (cell for row in sheet[sheet.print_area.rpartition("!")[2]] for cell in row):
+            wanted = pytest.approx(cell.value) if isinstance(cell.value, float) else cell.value or 0
+            assert (shown[sheet.title][cell.coordinate].value or 0) == wanted, (sheet.title, cell.coordinate)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from typing import Any
 from xl_reserving.core.checks import check_number
 from xl_reserving.workbooks.drawing import Block, Drawing, Page
 from xl_reserving.workbooks.drawing.styles import GREY, HINT, LABEL, NAVY, RED, RULE, TYPED, YELLOW, Style, amount
+from xl_reserving.workbooks.templates.stored import fold_arrays
 
 TEMPLATE_VERSION = 1
 """Rises when a named range is added. No name is ever removed or given another meaning."""
@@ -121,4 +122,6 @@ class Frame(Drawing):
             ("template_version", "Version", TEMPLATE_VERSION),
         ):
             self.settings.take().styled(LABEL).values([label, value]).cell(0, 1).named(name)
+        for page in self.pages:
+            fold_arrays(page)
         return self.to_bytes([*order, "Workings"])

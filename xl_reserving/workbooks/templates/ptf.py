@@ -156,7 +156,7 @@ def _stability(frame: Frame, terms: int) -> None:
     page.freeze(table.top)
     table.column(0).array(_PTF.fitted("STABILITY", rows, "pick=Figure"))
     figures = frame.watch(table.part(0, 1).array(_PTF.fitted("STABILITY", rows, "headers=FALSE"))).whole_numbers_plain()
-    said = when(f"TABLE_NOTES({_PTF.call('STABILITY')})")
+    said = when(f'IFERROR(TABLE_NOTES({_PTF.call("STABILITY")}),"")')
     notes.formula(f"IF(ISERROR({figures.cell().local}),{parts.cause('PTF_STABILITY')},{said})")
 
 
