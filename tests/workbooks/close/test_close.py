@@ -134,6 +134,7 @@ def test_the_most_specific_row_wins_and_options_go_to_its_method(tmp_path):
         ["fire", 7, "glm", None, None],
     ):
         workbook.active.append(row)
+    workbook.create_sheet("Workings").append([1, 2, 3])
     workbook.save(tmp_path / "a.xlsx")
     rules = read_assumptions(tmp_path / "a.xlsx", ["line", "company"], tmp_path)
     default = {"tail": 1.025, "cl_options": "average=simple"}

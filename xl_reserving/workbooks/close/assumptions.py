@@ -15,6 +15,7 @@ from xl_reserving.functions.cells import Cell, is_blank
 from xl_reserving.functions.options import parse_options, squeeze
 from xl_reserving.functions.reading.labels import is_word, plain_label
 from xl_reserving.functions.reading.numbers import is_number, parse_number
+from xl_reserving.workbooks.calculate import open_document
 from xl_reserving.workbooks.close.carry import with_tails_apart
 from xl_reserving.workbooks.close.records import Key, Selections
 from xl_reserving.workbooks.data import DataSpec
@@ -96,7 +97,7 @@ class Assumptions:
 
 def read_assumptions(path: Path, by: Sequence[str], beside: Path) -> Assumptions:
     """``beside`` is the folder in which the files of curves are looked for."""
-    source = open_source(path, DataSpec())
+    source = open_source(path, DataSpec(sheet=_sheet(path)))
     rows = [(index, row) for index, row in enumerate(source.rows()) if not all(map(is_blank, row))]
     if not rows:
         raise ReservingError(f"{source.name} is empty.")
@@ -124,6 +125,14 @@ def read_assumptions(path: Path, by: Sequence[str], beside: Path) -> Assumptions
                 raise source.error(index, column, str(error)) from None
         assumptions.add(_Rule(source.line(index), tuple(names), values))
     return assumptions
+
+
+def _sheet(path: Path) -> str | None:
+    """In a workbook, the sheet Assumptions or else the first."""
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        return None
+    sheets = open_document(path).book.sheets
+    return sheets.get("assumptions", next(iter(sheets.values()))).name
 
 
 def _headings(source: RowSource, index: int, row: Sequence[Cell], by: Sequence[str]) -> dict[int, int | str]:

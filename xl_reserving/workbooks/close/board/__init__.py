@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import tempfile
 from typing import Any
 
+from xl_reserving.core.errors import ReservingError
 from xl_reserving.workbooks.close.board import analysis, lists, overview
 from xl_reserving.workbooks.close.board.pack import Pack
 from xl_reserving.workbooks.close.result import Close
 from xl_reserving.workbooks.close.tables import Tables
+from xl_reserving.workbooks.xlsx.document import Document
 
 _SHEETS = ("Summary", "Movement", "Development", "Risk", "Review", "Segments", "Carried", "Basis")
 
@@ -26,4 +29,15 @@ def board_pack(result: Close, tables: Tables, manifest: dict[str, Any]) -> bytes
     overview.draw_basis(pack, manifest)
     lists.draw_review(pack)
     lists.draw_segments(pack)
-    return pack.to_bytes([name for name in _SHEETS if name in pack.book.sheetnames])
+    return _whole(pack.to_bytes([name for name in _SHEETS if name in pack.book.sheetnames]))
+
+
+def _whole(content: bytes) -> bytes:
+    """openpyxl writes each sheet through a temporary file, and does not notice if a full disk cuts that short."""
+    document = Document(content)
+    try:
+        for related in document.related:
+            document.package.text(related.part)
+    except ReservingError:
+        raise ReservingError(f"Cannot make summary.xlsx. Is the disk of {tempfile.gettempdir()} full?") from None
+    return content
