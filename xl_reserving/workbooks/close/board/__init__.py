@@ -12,7 +12,7 @@ from xl_reserving.workbooks.close.result import Close
 from xl_reserving.workbooks.close.tables import Tables
 from xl_reserving.workbooks.xlsx.document import Document
 
-_SHEETS = ("Summary", "Movement", "Development", "Risk", "Review", "Segments", "Carried", "Basis")
+_SHEETS = ("Summary", "Movement", "Payments", "Development", "Risk", "Review", "Segments", "Carried", "Basis")
 
 
 def board_pack(result: Close, tables: Tables, manifest: dict[str, Any]) -> bytes:

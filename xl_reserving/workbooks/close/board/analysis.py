@@ -36,30 +36,38 @@ def draw_movement(pack: Pack, whole: Mapping[str, Any], since: str | None) -> No
     origins = {origin: added_up(pack.tables.movements[origin]) for origin in in_order(pack.tables.movements)}
     steps = [step for step in _STEP_NAMES if step not in _OPTIONAL or any(row[step] for row in origins.values())]
     title = f"Movement since {since or 'the previous close'}"
-    page = pack.sheet("Movement", title, [11, *[13] * (len(steps) + 3)])
-    compared = [[o, row["expected_payments"], row["actual_payments"]] for o, row in origins.items()]
-    page.charts(
-        _waterfall(pack, {_STEP_NAMES[step]: whole[step] for step in steps}),
-        pack.bars("Payments, actual against expected", ["Expected", "Actual"], compared, colours=(SKY, NAVY)),
-        rows=16,
-    )
+    page = pack.sheet("Movement", title, [12, *[max(126 / len(steps), 15)] * len(steps)])
+    page.charts(_waterfall(pack, {_STEP_NAMES[step]: whole[step] for step in steps}))
     page.heading("By origin")
     ends = (steps[0], steps[-1])
     columns = [(_STEP_NAMES[step], pack.money.strong if step in ends else pack.money) for step in steps]
-    columns += [("Expected payments", pack.money), ("Actual payments", pack.money), ("Actual ÷ expected", PERCENT)]
-
-    def cells(row: Mapping[str, Any]) -> list[Any]:
-        due, paid = row["expected_payments"], row["actual_payments"]
-        return [*(row[step] for step in steps), due, paid, share(paid, due)]
-
-    table(page, [("Origin", LABEL), *columns], [[o, *cells(row)] for o, row in origins.items()], cells(whole))
+    rows = [[origin, *(row[step] for step in steps)] for origin, row in origins.items()]
+    table(page, [("Origin", LABEL), *columns], rows, [whole[step] for step in steps])
     page.skip(6)
     note(
         page,
         "Undiscounted. Experience is the change in the ultimate that the new data gives on the previous selections; "
-        "changed assumptions is the rest. A new origin enters at its ultimate. Not analysed: segments without a "
-        "booked reserve at one of the dates. Expected payments are those of the opening reserve.",
+        "changed assumptions is the rest. A new origin enters at its ultimate."
+        + " Not analysed: mainly segments without a booked reserve at one of the dates."
+        * ("not_analysed" in steps),
     )
+    if whole["expected_payments"] is not None:
+        _draw_payments(pack, {o: row for o, row in origins.items() if row["expected_payments"] is not None}, whole)
+
+
+def _draw_payments(pack: Pack, origins: Mapping[str, Mapping[str, Any]], whole: Mapping[str, Any]) -> None:
+    def cells(row: Mapping[str, Any]) -> list[Any]:
+        due, paid = row["expected_payments"], row["actual_payments"]
+        return [due, paid, paid - due, share(paid, due)]
+
+    page = pack.sheet("Payments", "Actual against expected", [26, *[28] * 4])
+    rows, names = [[origin, *cells(row)] for origin, row in origins.items()], ["Expected", "Actual"]
+    page.charts(pack.bars("Payments since the previous close", names, [row[:3] for row in rows], colours=(SKY, NAVY)))
+    page.heading("By origin")
+    columns = [*((name, pack.money) for name in names), ("Difference", pack.money.strong)]
+    table(page, [("Origin", LABEL), *columns, ("Actual ÷ expected", PERCENT)], rows, cells(whole))
+    page.skip(6)
+    note(page, "Expected is what the opening reserve was to pay. Only origins and segments that had one are counted.")
 
 
 def _waterfall(pack: Pack, steps: dict[str, float]) -> Any:

@@ -38,6 +38,7 @@ def draw_review(pack: Pack) -> None:
     if not rows:
         page.heading("None")
         return
+    page.skip(6)
     note(page, "First those without a booked reserve, then the others by size. A name opens the segment's workbook.")
     body = _listing(page, [_SEGMENT, ("Paid to date", pack.money), ("Booked reserve", pack.money), ("Why", TEXT)], rows)
     body.highlight(f"ISBLANK(${body.cell(0, 2).local})", color=RED)
@@ -69,6 +70,7 @@ def draw_segments(pack: Pack) -> None:
         else [label(line.key), *[None] * (len(summed | others) - 1), "No booked reserve"]
         for line in lines
     ]
+    page.skip(6)
     note(page, "Errors and risk adjustments have no total here, as that needs a correlation: see the sheet Risk.")
     sums = [total(pack.booked, name) for name in summed]
     _link(_listing(page, [_SEGMENT, *(summed | others).values()], rows, sums), lines)
@@ -76,6 +78,7 @@ def draw_segments(pack: Pack) -> None:
 
 def draw_carried(pack: Pack) -> None:
     page = pack.sheet("Carried", "Selections that did not simply carry forward", [26, 24, 14, 20, 12, 64])
+    page.skip(6)
     note(page, "carried.csv lists these, and those that were carried as they stood.")
     fields = {"input": LABEL, "place": LABEL, "value": TEXT, "outcome": LABEL, "reason": TEXT}
     rows = [[label(key), *(row[name] for name in fields)] for key, row in pack.tables.carried]
