@@ -35,7 +35,9 @@ def test_imports_run_one_way(layer):
 
 def test_a_host_knows_nothing_of_reserving():
     known = [name for path in (PACKAGE / "hosts").rglob("*.py") for name in imports(path)]
-    assert [name for name in known if name.startswith(("xl_reserving.methods", "xl_reserving.functions.families"))] == []
+    assert [
+        name for name in known if name.startswith(("xl_reserving.methods", "xl_reserving.functions.families"))
+    ] == []
 
 
 def test_the_product_needs_no_peer_and_nothing_that_is_not_free():

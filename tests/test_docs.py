@@ -4,6 +4,7 @@ import doctest
 import importlib
 import re
 import shlex
+from unittest.mock import patch
 
 import pytest
 
@@ -11,6 +12,7 @@ from tests.example_workbook import sample_workbook
 from tests.support import ROOT
 from xl_reserving import calculate
 from xl_reserving.cli import build_parser, main
+from xl_reserving.functions import CATALOGUE, METHODS
 from xl_reserving.functions.reference import reference
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -49,7 +51,9 @@ def test_scripts_and_commands_run(page, tmp_path, monkeypatch):
     names = {"__name__": "__main__"}
     for language, text in blocks(page):
         if language == "python":
-            exec(compile(text, page.name, "exec"), names)
+            # An example may declare functions, which the other tests must not meet.
+            with patch.dict(CATALOGUE), patch.dict(METHODS):
+                exec(compile(text, page.name, "exec"), names)
         for line in text.replace("\\\n", " ").splitlines() if language == "sh" else []:
             if command := re.search(r"(?:^|/)xl-reserving (.*)", line):
                 arguments = shlex.split(command[1], comments=True)

@@ -517,7 +517,7 @@ End Sub
 
 Private Sub Describe_CL_LINK_RATIOS()
     Dim summary As String, hint1 As String, hint2 As String, hint3 As String, hint4 As String
-    summary = "Every link ratio, by origin and step. A step that starts from zero has none."
+    summary = "Every link ratio, in the order of the triangle's rows. A step from zero has none."
     hint1 = "Origins in rows, cumulative, with or without labels."
     hint2 = "Optional. Text such as ""name=value; name=value"", or two columns of names and values."
     hint3 = "Optional. A row of factors, one for each step between ages. Blanks keep the computed ones."

@@ -38,14 +38,17 @@ from xl_reserving.methods.mack_tests import MackTests, mack_tests
 from xl_reserving.methods.munich import Munich, munich
 from xl_reserving.methods.one_year import OneYear, one_year
 from xl_reserving.methods.ptf import PTF, ptf
+from xl_reserving.methods.run_off import RunOff, run_off
 from xl_reserving.methods.separation import Separation, separation
 from xl_reserving.methods.tariff import Tariff, tariff
 
 if TYPE_CHECKING:
     from xl_reserving.functions import load_sample, read_triangle
     from xl_reserving.workbooks.calculate import Calculation, calculate
+    from xl_reserving.workbooks.close import Close, ClosedSegment, CloseTotals, close, refresh_close
     from xl_reserving.workbooks.data import DataSpec, read_data, read_triangle_file
     from xl_reserving.workbooks.fill import fill, read_names
+    from xl_reserving.workbooks.templates import fill_template, new_workbook
 
 # These load when first used, so that a formula never waits for the code that handles files.
 _LATER = {
@@ -53,6 +56,8 @@ _LATER = {
     "workbooks.calculate": ("Calculation", "calculate"),
     "workbooks.data": ("DataSpec", "read_data", "read_triangle_file"),
     "workbooks.fill": ("fill", "read_names"),
+    "workbooks.close": ("Close", "ClosedSegment", "CloseTotals", "close", "refresh_close"),
+    "workbooks.templates": ("fill_template", "new_workbook"),
 }
 
 __all__ = [
@@ -68,6 +73,9 @@ __all__ = [
     "ClaimAmountPrior",
     "ClaimCountPrior",
     "Clark",
+    "Close",
+    "CloseTotals",
+    "ClosedSegment",
     "Collective",
     "DataSpec",
     "ExpectedLoss",
@@ -81,6 +89,7 @@ __all__ = [
     "OneYear",
     "Reserves",
     "ReservingError",
+    "RunOff",
     "Separation",
     "StochasticReserves",
     "Tariff",
@@ -103,18 +112,21 @@ __all__ = [
     "case_reserve",
     "chain_ladder",
     "clark",
+    "close",
     "collective",
     "compare_reserves",
     "credibility_factor",
     "elrf",
     "exposure_method",
     "fill",
+    "fill_template",
     "glm",
     "inflation_adjusted",
     "load_sample",
     "mack",
     "mack_tests",
     "munich",
+    "new_workbook",
     "normalised",
     "one_year",
     "present_values",
@@ -123,7 +135,9 @@ __all__ = [
     "read_names",
     "read_triangle",
     "read_triangle_file",
+    "refresh_close",
     "risk_adjustment",
+    "run_off",
     "separation",
     "tariff",
 ]

@@ -1,6 +1,7 @@
 import datetime as dt
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support import column
@@ -51,6 +52,12 @@ def test_serial_numbers_headings_and_blank_rows():
         TRI_FROM_LIST(np.array(CLAIMS, dtype="datetime64[ns]"), np.array(PAID, dtype="datetime64[D]"), AMOUNTS)
         == TRIANGLE
     )
+
+
+def test_the_columns_of_a_filtered_data_frame():
+    frame = pd.DataFrame({"claim": pd.to_datetime(CLAIMS), "paid": pd.to_datetime(PAID), "amount": AMOUNTS})
+    frame.index = [3, 7, 8, 20]
+    assert TRI_FROM_LIST(frame["claim"], frame["paid"], frame["amount"]) == TRIANGLE
 
 
 def test_dates_that_could_be_either_order_ask():

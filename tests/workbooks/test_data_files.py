@@ -223,7 +223,7 @@ def test_a_fault_stays_within_its_segment_and_measure(tmp_path):
     assert numbered.paid is not None
     assert "cell F6" in numbered.faults["premium"]
     assert "cell D9" in bad.faults["paid"]
-    assert "stops at 2020-12" in stale.faults["paid"]
+    assert ("stops at 2020-12" in stale.faults["paid"], stale.input_total) == (True, 3)
 
 
 def test_schedule_p_reads_as_its_rows_say(schedule_p_path, schedule_p):

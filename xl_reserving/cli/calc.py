@@ -16,7 +16,9 @@ def register(commands: Commands) -> None:
         "was. Each failed cell is listed with its cause; the file is still written, and the exit status is 1.",
     )
     parser.add_argument("workbook", metavar="IN", help="an .xlsx or .xlsm file")
-    parser.add_argument("-o", "--output", metavar="OUT", help="where to write (default: replace IN; with --values, IN_values)")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="where to write (default: replace IN; with --values, IN_values)"
+    )
     parser.add_argument(
         "--values", action="store_true", help="replace the formulas by their values, for readers without the add-in"
     )

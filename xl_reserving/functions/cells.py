@@ -5,7 +5,10 @@ from __future__ import annotations
 import datetime
 import numbers
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
+
+from xl_reserving.core.limits import MAX_PERIODS
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,10 @@ _PLAIN = frozenset({float, int, str, bool, type(None), datetime.date, datetime.d
 
 
 def as_cells(value: Any) -> Cells:
-    """Rows of equal length from a value, a list, lists of lists, an array, a Series or a DataFrame."""
+    """Rows of equal length from a value, a list, lists of lists, an array, a Series or a DataFrame.
+
+    Rows that need no change are the caller's own, so they must not be written to.
+    """
     if hasattr(value, "iloc"):
         value = _from_pandas(value)
     elif hasattr(value, "dtype"):
@@ -38,14 +44,14 @@ def as_cells(value: Any) -> Cells:
         value = list(value)
     if not isinstance(value, _SEQUENCES):
         return [[_plain(value)]]
+    if _PLAIN.issuperset(map(type, value)):
+        return [list(value)]
     if not any(isinstance(row, _SEQUENCES) or getattr(row, "ndim", False) for row in value):
         value = [value]
-    rows = [list(row) if type(row) is list and _PLAIN.issuperset(map(type, row)) else _plain_row(row) for row in value]
-    width = max(map(len, rows))
-    for row in rows:
-        if len(row) < width:
-            row.extend([None] * (width - len(row)))
-    return rows
+    plain = set(map(type, value)) == {list} and _PLAIN.issuperset(map(type, chain.from_iterable(value)))
+    rows = value if plain else [_plain_row(row) for row in value]
+    widths = set(map(len, rows))
+    return list(rows) if len(widths) == 1 else [[*row, *[None] * (max(widths) - len(row))] for row in rows]
 
 
 def is_blank(cell: Cell) -> bool:
@@ -78,10 +84,21 @@ def _from_pandas(frame: Any) -> list[list[Any]]:
         return index.name is None and index.dtype.kind == "i" and list(index) == list(range(len(index)))
 
     series = frame.ndim == 1
-    rows = (frame.to_frame() if series else frame).astype(object).to_numpy().tolist()
-    by_origin = not numbered(frame.index)
+    by_origin = not numbered(frame.index) and not (series and _left_by_a_filter(frame.index))
+    if series and frame.to_numpy().dtype.kind == "M":
+        rows = frame.to_numpy().astype("datetime64[s]")[:, None].tolist()
+    else:
+        rows = (frame.to_frame() if series else frame).astype(object).to_numpy().tolist()
     if by_origin:
         rows = [[label, *row] for label, row in zip(frame.index, rows, strict=True)]
     if not series and (by_origin or not numbered(frame.columns)):
         rows.insert(0, ["origin"] * by_origin + list(frame.columns))
     return rows
+
+
+def _left_by_a_filter(index: Any) -> bool:
+    """Row numbers with gaps, as against years or months such as 202401."""
+    if index.name is not None or index.dtype.kind != "i" or not index.is_monotonic_increasing:
+        return False
+    dated = any(1900 * scale <= index[0] and index[-1] <= 2200 * scale for scale in (1, 100))
+    return not dated or len(index) > MAX_PERIODS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -129,7 +130,9 @@ def read_amounts(cells: Sequence[Cell], decimal: str | None, usual: str | None =
     values, dashes, faults = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool), {}
     currencies = {}
     for row, cell in enumerate(cells):
-        if type(cell) is str and simple(cell):
+        if type(cell) is float and math.isfinite(cell):
+            values[row] = cell
+        elif type(cell) is str and simple(cell):
             values[row] = float(cell.replace(thousands, "").replace(",", "."))
         elif isinstance(cell, str) and cell.strip() in DASHES:
             dashes[row] = True

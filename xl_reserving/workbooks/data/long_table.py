@@ -35,7 +35,9 @@ def read_long_table(source: RowSource, header: Header, spec: DataSpec) -> Datase
     for index, month in enumerate(months):
         if latest and month and month < latest and unfinished[index]:
             cause = f"The segment's data stops at {month_label(month)}, before the valuation {month_label(latest)}."
-            segments[index] = Segment(segments[index].key, faults={"paid": cause})
+            segments[index] = Segment(
+                segments[index].key, faults={"paid": cause}, input_total=segments[index].input_total
+            )
     return Dataset("long", spec.by, segments, month_label(latest) if latest else None, tuple(table.records.notes))
 
 

@@ -1,0 +1,93 @@
+"""What a user waits for after an edit, each as a share of its target. Run from the project's root.
+
+The cache is off, except for the repeated call and within one recalculation of the template.
+"""
+
+from __future__ import annotations
+
+import io
+import itertools
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from openpyxl import load_workbook
+from timing import duration, print_table, seconds
+
+from xl_reserving import bayes, load_sample, new_workbook, read_triangle, read_triangle_file
+from xl_reserving.functions import BAYES_QUANTILE, MACK_SE, PTF_QUANTILE, TRI_FROM_LIST
+from xl_reserving.functions.cache import CACHE
+from xl_reserving.hosts.calc.installation import CalcInstallation
+from xl_reserving.workbooks.fill import fill_bytes, named_ranges
+
+ROWS = 1_000_000
+
+
+def listing() -> pd.DataFrame:
+    rng = np.random.default_rng(1)
+    claims = np.datetime64("2015-01-01") + rng.integers(0, 3653, ROWS)
+    paid = np.minimum(claims + rng.exponential(400, ROWS).astype(int), np.datetime64("2024-12-31"))
+    return pd.DataFrame({"accident date": claims, "payment date": paid, "amount": rng.gamma(2, 500, ROWS).round(2)})
+
+
+def template_headless(template: bytes) -> float:
+    amounts = itertools.count(344_015)
+
+    def edit() -> None:
+        result = fill_bytes(template, {"overrides": [[None]] * 9 + [[next(amounts)]]})
+        assert not result.failures
+
+    return seconds(edit, budget=3)
+
+
+def template_in_calc(template: bytes, soffice: str, folder: Path) -> float:
+    sys.path.insert(0, str(Path(__file__).parent.parent))
+    from tests.hosts.calc_session import running_calc
+
+    book, area = load_workbook(io.BytesIO(template)), named_ranges(template)["triangle"]
+    book.move_sheet(area.sheet, -book.sheetnames.index(area.sheet))
+    newest, amounts = book[area.sheet].cell(area.bottom, area.left + 1).coordinate, itertools.count(344_015)
+    CalcInstallation(folder / "profile").install()
+    with running_calc(soffice, folder / "profile", folder) as calc:
+        calc.open(book)
+
+        def edit() -> None:
+            calc("enter", newest, str(next(amounts)))
+            calc("recalculate")
+
+        before = calc.value("=total_cl_reserve")
+        time = seconds(edit, budget=3)
+        assert calc("read", "Z100") > before
+    return time
+
+
+def main() -> None:
+    motor, payments = load_sample("motor_cumulative"), listing()
+    fit = bayes(read_triangle(motor))
+    error = fit.monte_carlo_error / fit.total
+    template = new_workbook("reserving", example=True).content
+    serials = ((payments[name] - pd.Timestamp("1899-12-30")).dt.days.astype(float) for name in payments.columns[:2])
+    columns = [[[cell] for cell in column.tolist()] for column in (*serials, payments["amount"])]
+    results = [("A repeated `MACK_SE` on the motor triangle", seconds(lambda: MACK_SE(motor)), 0.0002)]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        payments.to_csv(folder / "listing.csv", index=False)
+        with CACHE.disabled():
+            results += [
+                ("Automatic `PTF_QUANTILE` on it", seconds(lambda: PTF_QUANTILE(motor, 0.95)), 0.2),
+                (f"`BAYES_QUANTILE`, Monte Carlo error {error:.2%}", seconds(lambda: BAYES_QUANTILE(motor, 0.95)), 0.2),
+                ("A million payments by `TRI_FROM_LIST`", seconds(lambda: TRI_FROM_LIST(*columns), fewest=3), 5),
+                ("The same from a .csv", seconds(lambda: read_triangle_file(folder / "listing.csv"), fewest=3), 5),
+            ]
+        results.append(("The reserving template after one edit, headless", template_headless(template), 1))
+        if soffice := shutil.which("soffice"):
+            results.append(("The same in a running Calc", template_in_calc(template, soffice, folder), 1))
+    rows = [[work, duration(time), duration(target), f"{time / target:.2f}"] for work, time, target in results]
+    print_table(["Work", "Time", "Target", "Time ÷ target"], rows)
+
+
+if __name__ == "__main__":
+    main()
