@@ -21,7 +21,7 @@ def main() -> None:
     rows = []
     for prefix in sorted(METHODS):
         names = [argument.name for argument in METHODS[prefix].required]
-        refused, errors = 0, []
+        refused, refused_sound = 0, 0
         for segment in segments:
             inputs = {
                 **dict.fromkeys(("triangle", "paid"), segment.paid),
@@ -36,16 +36,13 @@ def main() -> None:
             values = [*(inputs[name] for name in names), "incremental=FALSE"]
             try:
                 CATALOGUE[f"{prefix}_TABLE"](*values)
-                total = CATALOGUE[f"{prefix}_RESERVE"](*values)
             except ReservingError:
                 refused += 1
-                continue
-            if segment.sound:
-                errors.append(abs(total - segment.outcome) / max(abs(segment.outcome), 1))
+                refused_sound += segment.sound
         else:
-            sound = sum(segment.sound for segment in segments)
-            rows.append([prefix, refused, sound - len(errors), f"{np.median(errors):.1%}"])
-    print_table(["Method", f"Refused of {len(segments)}", f"Refused of the {sound} sound", "Median error"], rows)
+            rows.append([prefix, refused, refused_sound])
+    sound = sum(segment.sound for segment in segments)
+    print_table(["Method", f"Refused of {len(segments)}", f"Refused of the {sound} sound"], rows)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ class Reserves:
 
     def _doubts(self) -> list[str]:
         so_far, doubts = self.triangle.amounts_so_far, []
-        size, total = np.abs(so_far).sum(), abs(self.total)
+        size, total = sum(map(abs, so_far.tolist())), abs(self.total)
         if total > _MANY_TIMES * size:
             times = f"{total / size:,.0f} times the amount to date" if size else "backed by no amount to date"
             doubts.append(f"{_DOUBTS[0]} {times}.")

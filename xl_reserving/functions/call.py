@@ -44,7 +44,8 @@ class Call:
 
     def settings(self, options: Iterable[Option]) -> dict[str, Any]:
         """The values of these options, to pass on as keywords."""
-        return {option.name: self.options.get(option.name, option.default) for option in options}
+        given = self.options.get
+        return {option.name: given(option.name, option.default) for option in options}
 
     def cells(self, name: str) -> Cells:
         cells = self.arguments[name]

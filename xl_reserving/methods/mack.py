@@ -100,6 +100,8 @@ def _model_notes(ladder: ChainLadder) -> list[str]:
         notes.append(f"Mack's model has no {ladder.average} average; its error is taken as a simple average's.")
     if ladder.selected.any():
         notes.append("Selected factors are given the variance and the error of the computed ones.")
+    if not (ladder.square <= 0).any():
+        return notes
     if ((links.before == 0) & (links.after != 0) & (links.weights > 0)).any() and ladder.average != "regression":
         notes.append("Growth from zero is left out of sigma, since the model gives a zero no variance.")
     if (ladder.square < 0).any():

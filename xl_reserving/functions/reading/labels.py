@@ -28,6 +28,7 @@ _TOTAL = re.compile(
 )
 _AGE = re.compile(r"[^\W\d]*[^\d]*?(?:\d+\s*[-–]\s*)?(\d+(?:[.,]\d+)?)[^\d]*")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_YEARS = frozenset(range(FIRST_YEAR, LAST_YEAR + 1))
 _AGE_STEPS = (1, 3, 6, 12, 0.25, 0.5)
 
 
@@ -100,7 +101,7 @@ def look_like_periods(cells: Sequence[Cell]) -> bool:
 
 
 def _are_years(cells: Sequence[Cell]) -> bool:
-    return all(isinstance(cell, NUMBERS) and FIRST_YEAR <= cell <= LAST_YEAR and cell == int(cell) for cell in cells)
+    return _YEARS.issuperset(cells)
 
 
 def _same_day(periods: Sequence[Period]) -> bool:

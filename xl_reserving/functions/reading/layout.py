@@ -177,7 +177,7 @@ def _drop_remarks(layout: Layout) -> None:
         line = layout.grid[row]
         if layout.origin_column is not None:
             label = line[layout.origin_column]
-            remark = line.count(None) == len(line) - 1 and is_word(label) and not candidates(label)
+            remark = is_word(label) and line.count(None) == len(line) - 1 and not candidates(label)
         else:
             remark = bool(kept) and row > kept[-1] + 1 and all(c is None or is_word(c) for c in line)
         if not remark:
