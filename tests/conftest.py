@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import ROOT
 
+MEASURES = ("paid", "incurred", "bulk")
+
 
 @pytest.fixture(scope="session")
 def soffice():
@@ -30,16 +32,14 @@ def schedule_p_path():
 
 @pytest.fixture(scope="session")
 def schedule_p(schedule_p_path):
-    """By (line, company): paid and incurred 10 × 10 triangles cut at 2007, and the premiums."""
-    segments = defaultdict(
-        lambda: {"paid": np.full((10, 10), np.nan), "incurred": np.full((10, 10), np.nan), "premium": np.zeros(10)}
-    )
+    """By (line, company): paid, incurred and bulk 10 × 10 triangles cut at 2007, and the premiums."""
+    segments = defaultdict(lambda: {"premium": np.zeros(10), **{m: np.full((10, 10), np.nan) for m in MEASURES}})
     with open(schedule_p_path, newline="", encoding="utf-8") as file:
         for row in csv.DictReader(file):
             origin, valuation = int(row["origin"]), int(row["valuation"])
             if valuation <= 2007:
                 segment = segments[row["line"], row["company"]]
                 segment["premium"][origin - 1998] = float(row["premium"])
-                for measure in ("paid", "incurred"):
+                for measure in MEASURES:
                     segment[measure][origin - 1998, valuation - origin] = float(row[measure])
     return dict(segments)

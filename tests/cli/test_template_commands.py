@@ -146,6 +146,12 @@ def test_a_users_own_workbook_gets_labels_only_where_it_has_them(reference, cell
     assert zipfile.ZipFile("out.xlsx").read(chart) == zipfile.ZipFile("own.xlsx").read(chart)
 
 
+def test_amounts_do_not_land_beside_other_years(capsys):
+    assert main(own_template("$B$2:$E$5", **{f"A{row}": 2019 + row for row in range(2, 6)})) == 0
+    assert main([*own_template("$B$2:$E$5", **{f"A{row}": 2018 + row for row in range(2, 6)}), "--force"]) == 2
+    assert "origin 2020 in Sheet!A2, but the data has 2021" in capsys.readouterr().err
+
+
 def test_data_too_large_for_a_users_range_is_not_cut(folder, capsys):
     assert main(own_template("$B$2:$D$4", B2=1)) == 2
     assert "is only 3 × 3" in capsys.readouterr().err and not (folder / "out.xlsx").exists()

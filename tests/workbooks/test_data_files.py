@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import re
 
 import numpy as np
 import openpyxl
@@ -14,6 +15,7 @@ from xl_reserving import ReservingError
 from xl_reserving.functions import load_sample
 from xl_reserving.methods.chain_ladder import chain_ladder
 from xl_reserving.workbooks.data import DataSpec, read_data, read_triangle_file
+from xl_reserving.workbooks.data.text import text_rows
 
 WIDE = load_sample("raa_cumulative")
 RESERVE = 52135.228261  # R ChainLadder 0.2.21
@@ -226,11 +228,44 @@ def test_a_fault_stays_within_its_segment_and_measure(tmp_path):
     assert ("stops at 2020-12" in stale.faults["paid"], stale.input_total) == (True, 3)
 
 
+@pytest.mark.parametrize("valuation", [None, 1990])
+@pytest.mark.parametrize(
+    ("layout", "column", "slip"),
+    [
+        ("by year", 1, "1990-06-30"),
+        ("by year", 1, 19900),
+        ("by year", 1, 2070),
+        ("by year", 0, 19999),
+        ("by age", 1, 1.5),
+    ],
+)
+def test_a_slip_in_a_date_spoils_only_its_own_segment(tmp_path, valuation, layout, column, slip):
+    header, *body = LAYOUTS[layout]
+    rows = [[line, *row] for line in ("a", "All risks", "c", "Total") for row in body]
+    rows[3 * len(body) - 2][column + 1] = slip
+    spec = DataSpec(by=("line",), valuation=valuation)
+    *sound, slipped = read_data(write_csv(tmp_path / "data.csv", [["line", *header], *rows]), spec).segments
+    assert [chain_ladder(segment.paid).total for segment in sound] == pytest.approx([RESERVE] * 2)
+    assert re.search(f"cell .{3 * len(body)}|origin 1989", slipped.faults["paid"])
+
+
+def test_incurred_is_taken_less_a_bulk_reserve(tmp_path):
+    rows = [["origin", "dev", "paid", "incurred", "bulk"], [2020, 1, 1, 9, 5], [2020, 2, 3, 9, 2], [2021, 1, 1, 8, 6]]
+    data = read_data(write_csv(tmp_path / "data.csv", rows), DataSpec(valuation=np.int64(2021)))
+    assert data.segments[0].incurred.latest.tolist() == [7, 2]
+    assert "less the column bulk" in data.notes[-1]
+
+
+def test_semicolons_within_the_cells_of_a_comma_file():
+    source = text_rows("a.csv", b"line,options\n*,average=simple; last=5\n", None)
+    assert list(source.rows())[1] == ["*", "average=simple; last=5"]
+
+
 def test_schedule_p_reads_as_its_rows_say(schedule_p_path, schedule_p):
     data = read_data(schedule_p_path, DataSpec(by=("line", "company"), valuation="2007"))
     assert [segment.key for segment in data.segments] == list(schedule_p)
     for segment in data.segments:
         expected = schedule_p[segment.key]
         np.testing.assert_array_equal(segment.paid.cumulative, expected["paid"])
-        np.testing.assert_array_equal(segment.incurred.cumulative, expected["incurred"])
+        np.testing.assert_array_equal(segment.incurred.cumulative, expected["incurred"] - expected["bulk"])
         np.testing.assert_array_equal(segment.premium, expected["premium"])

@@ -35,7 +35,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         type=pair,
         default=[],
         metavar="ROLE=NAME",
-        help="the heading of origin, valuation, age, payment, paid, incurred, case or premium; repeatable",
+        help="the heading of origin, valuation, age, payment, paid, incurred, case, bulk or premium; repeatable",
     )
     add("--where", action="append", type=pair, default=[], metavar="NAME=VALUE", help="keep only such rows; repeatable")
     add("--valuation", metavar="V", help="leave out what is later than this: 2024, 2024Q2 or 2024-06-30")

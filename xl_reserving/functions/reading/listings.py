@@ -10,7 +10,7 @@ import numpy as np
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.limits import MAX_LISTING_ROWS
 from xl_reserving.core.triangle import Integers, Mask, Triangle
-from xl_reserving.functions.cells import Cell, is_blank
+from xl_reserving.functions.cells import Cell, as_cells, is_blank
 from xl_reserving.functions.options import Option
 from xl_reserving.functions.reading.columns import Amounts, Dates
 from xl_reserving.functions.reading.dates import days_in, month_label, parse_period
@@ -37,7 +37,7 @@ def check_rows(count: int) -> None:
 def valuation_month(valuation: Cell, year_end: int, order: str | None) -> int:
     """The month that a valuation closes, counted from January of the year 0."""
     try:
-        period = parse_period(valuation, order).in_year_ending(year_end)
+        period = parse_period(as_cells(valuation)[0][0], order).in_year_ending(year_end)
     except ReservingError as error:
         raise ReservingError(error.cause, "valuation") from None
     if period.day and period.day != days_in(period.month):

@@ -32,6 +32,7 @@ ROLES = {
     ),
     "incurred": (f"{_RUNNING}?{_CLAIMS}?(incurred|incur|reported){_CLAIMS}?{_RUNNING}?",),
     "case": ("case(reserves?|estimates?)?|outstanding|os",),
+    "bulk": ("bulk(loss|losses|reserves?|(and)?ibnr)?",),
     "premium": ("(net|gross)?(earned)?(premiums?|prem)(earned|net|gross)?|ep",),
 }
 """Spellings of each role, the surest first, without case, spaces, punctuation or a unit in brackets."""

@@ -35,27 +35,45 @@ class Axes:
     """With valuation dates: for each origin, the age of the latest one."""
 
 
-def read_axes(records: Records, timing: str, valuation: int | None) -> Axes:
+def read_axes(records: Records, timing: str, valuation: int | None, incremental: bool) -> Axes:
     """``timing`` is the role of the column that gives the age, directly or as a date."""
     rows = records.data_rows()
     origin_dates, times = records.dates("origin", timing)
+    # A table of movements may be too sparse to tell a stray date from a rare one.
+    segments = [] if incremental else [part for _, part in records.segments(rows)]
     periods: list[Period] = []
     if _mostly_dates(origin_dates, rows):
-        periods = sorted({p for code in np.unique(origin_dates.codes[rows]) if (p := origin_dates.periods[code])})
+        lengths = origin_dates.each("months")[rows]
+        usual = np.bincount(lengths[lengths >= 0]).argmax()
+        found = (origin_dates.periods[code] for code in np.unique(origin_dates.codes[rows]))
+        periods = sorted({period for period in found if period and period.months == usual})
         origins = _axis(origin_dates.periods, origin_dates.codes, periods, [period.label for period in periods])
     else:
         origins = _numbered(records, "origin", rows)
     if not origins.labels:
         raise records.error(int(rows[0]), "origin", "this column holds neither dates nor numbered origins.")
     if not _mostly_dates(times, rows):
-        return Axes(rows, origins, _ages_from_numbers(records, timing, rows, origins, bool(periods)))
+        return Axes(rows, origins, _ages_from_numbers(records, timing, rows, origins, bool(periods), segments))
     if not periods:
         raise records.error(int(rows[0]), "origin", "the valuations are dates, so the origins must be dates too.")
-    return _from_dates(records, rows, origins, periods, times, valuation)
+    return _from_dates(records, rows, origins, periods, times, valuation, segments)
 
 
 def _mostly_dates(dates: Dates, rows: Integers) -> bool:
     return bool((dates.each("month")[rows] >= 0).mean() > 0.5)
+
+
+def _strays(times: np.ndarray, segments: list[Integers], *, later: bool = False) -> np.ndarray:
+    """Dates or ages off the rhythm that the segments share, so that one segment's slip spoils no other."""
+    held = [np.unique(times[part][times[part] >= 0]) for part in segments]
+    values, counts = np.unique(np.concatenate([[], *held]), return_counts=True)
+    shared = values[counts > 1]
+    if shared.size < 2:
+        return np.zeros(times.size, dtype=bool)
+    odd = (values - shared[0]) % np.diff(shared).min() != 0
+    if later and len(segments) > 2:
+        odd |= values > shared[-1]
+    return np.isin(times, values[odd & (counts == 1)])
 
 
 def _axis(values: Sequence[Hashable], codes: Integers, used: Sequence[Hashable], labels: list[Label]) -> Axis:
@@ -74,10 +92,13 @@ def _numbers(axis: Axis) -> np.ndarray:
     return np.array([*map(float, axis.labels), np.nan])[axis.index]
 
 
-def _ages_from_numbers(records: Records, timing: str, rows: Integers, origins: Axis, dated: bool) -> Axis:
+def _ages_from_numbers(
+    records: Records, timing: str, rows: Integers, origins: Axis, dated: bool, segments: list[Integers]
+) -> Axis:
     ages = _numbers(_numbered(records, timing, rows))
     if timing != "age" and not dated:
         ages -= _numbers(origins)
+    ages[_strays(ages, segments)] = np.nan
     used = np.unique(ages[rows][ages[rows] >= 0])
     if not used.size:
         raise records.error(int(rows[0]), timing, "this column holds neither dates nor ages.")
@@ -90,25 +111,36 @@ def _ages_from_numbers(records: Records, timing: str, rows: Integers, origins: A
 
 
 def _from_dates(
-    records: Records, rows: Integers, origins: Axis, periods: list[Period], times: Dates, valuation: int | None
+    records: Records,
+    rows: Integers,
+    origins: Axis,
+    periods: list[Period],
+    times: Dates,
+    valuation: int | None,
+    segments: list[Integers],
 ) -> Axes:
     year_end, first = records.spec.year_end, periods[0]
     months = first.months if first.months > 1 else math.gcd(12, *(period.month - first.month for period in periods))
     starts = np.array([origin_start(period.in_year_ending(year_end), months) for period in periods])
     ends = np.array([p.in_year_ending(year_end).last_month if p else -1 for p in times.periods])[times.codes]
+    start = starts[origins.index]
+    ends[(origins.index >= 0) & (ends < start)] = -1
     if valuation is not None:
         rows = rows[ends[rows] <= valuation]
+        segments = [part[ends[part] <= valuation] for part in segments]
+    ends[_strays(ends, segments, later=valuation is None) | (origins.index < 0)] = -1
     used = np.unique(ends[rows][ends[rows] >= 0]).tolist()
     if valuation is not None and valuation not in used:
         before = f"the latest before it is {month_label(used[-1])}" if used else "all are later"
         raise ReservingError(f"{records.source.name} has no valuation at {month_label(valuation)}; {before}.")
-    timing, start = schedule(used, months), starts[origins.index]
+    if not used:
+        raise records.error(int(rows[0]), "origin", "every valuation is earlier than its origin.")
+    timing = schedule(used, months)
     whole_ends = np.where(ends == used[-1], timing.ends[-1], ends)
     age = np.where(ends >= start, (whole_ends - start) // timing.period_months, -1)
     # Origins named after the year in which they begin have nothing at the first age.
     youngest = int(age[rows][age[rows] >= 0].min(initial=1) > 0)
     count, first_age = int(age[rows].max()) + 1, timing.first_age_months(int(starts[0]))
-    check_size(1, count)
     labels: list[Label] = [first_age + k * timing.period_months for k in range(youngest, count)]
     reached = (timing.ends[-1] - starts) // timing.period_months - youngest
     return Axes(rows, origins, Axis(np.maximum(age - youngest, -1), labels), timing.last_share, reached)

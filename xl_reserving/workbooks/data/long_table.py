@@ -22,7 +22,7 @@ from xl_reserving.workbooks.data.source import RowSource
 from xl_reserving.workbooks.data.spec import Dataset, DataSpec, Segment
 from xl_reserving.workbooks.data.timing import cut
 
-_MEASURES = ("paid", "incurred", "case", "premium")
+_MEASURES = ("paid", "incurred", "case", "bulk", "premium")
 
 
 def read_long_table(source: RowSource, header: Header, spec: DataSpec) -> Dataset:
@@ -38,7 +38,17 @@ def read_long_table(source: RowSource, header: Header, spec: DataSpec) -> Datase
             segments[index] = Segment(
                 segments[index].key, faults={"paid": cause}, input_total=segments[index].input_total
             )
-    return Dataset("long", spec.by, segments, month_label(latest) if latest else None, tuple(table.records.notes))
+    notes = (*table.records.notes, *_incurred_notes(header))
+    return Dataset("long", spec.by, segments, month_label(latest) if latest else None, notes)
+
+
+def _incurred_notes(header: Header) -> list[str]:
+    if "incurred" not in header.roles:
+        return []
+    if "bulk" in header.roles:
+        return [f"Incurred claims are taken less the column {header.names[header.roles['bulk']]}, which is IBNR."]
+    unused = [name for name in header.names if "ibnr" in name.casefold()]
+    return [f"If the incurred claims include the column {name}, give --column bulk={name}." for name in unused]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +64,8 @@ class _LongTable:
         self.timing = next(role for role in ("valuation", "payment", "age") if role in header.roles)
         self.records = Records(source, header, spec, ("origin", self.timing), _MEASURES)
         self.valuation = None if spec.valuation is None else valuation_month(spec.valuation, spec.year_end, spec.dates)
-        self.axes = read_axes(self.records, self.timing, self.valuation)
         self.incremental = header.incremental if spec.incremental is None else spec.incremental
+        self.axes = read_axes(self.records, self.timing, self.valuation, bool(self.incremental))
         first = (self.axes.origins.index[self.axes.rows] == 0) & (self.axes.ages.index[self.axes.rows] == 0)
         self.has_whole_history = bool(first.any())
 
@@ -79,7 +89,7 @@ class _LongTable:
     def _places(self, rows: Integers) -> _Places:
         origin, age = self.axes.origins.index[rows], self.axes.ages.index[rows]
         self._refuse(rows[origin < 0], "origin", "an origin like the others")
-        self._refuse(rows[age < 0], self.timing, "an age, or a date from its origin on")
+        self._refuse(rows[age < 0], self.timing, "an age or a date in step with its origin and with the other rows")
         used, origin = np.unique(origin, return_inverse=True)
         check_size(used.size, int(age.max()) + 1)
         grid = np.full((used.size, int(age.max()) + 1), -1)
@@ -166,19 +176,24 @@ class _LongTable:
         if "incurred" in self.records.amounts:
             incurred = self._triangle("incurred", places, bool(self.incremental))
         elif "case" in self.records.amounts and not self.incremental:
-            case = self._values("case", places)[self._rows_of(places, paid), : paid.shape[1]]
-            incurred = paid.with_values(paid.to_date + case)
+            incurred = paid.with_values(paid.to_date + self._at_cells_of(paid, "case", places))
         else:
             return None
         if incurred.origins != paid.origins or not np.array_equal(incurred.last, paid.last):
             raise ReservingError("The incurred amounts do not reach the same origins and diagonal as the paid ones.")
+        if "bulk" in self.records.amounts and "incurred" in self.records.amounts:
+            bulk = np.nan_to_num(self._at_cells_of(paid, "bulk", places))
+            incurred = incurred.with_values(incurred.to_date - (bulk.cumsum(axis=1) if self.incremental else bulk))
         return incurred
+
+    def _at_cells_of(self, paid: Triangle, measure: str, places: _Places) -> Array:
+        return self._values(measure, places)[self._rows_of(places, paid), : paid.shape[1]]
 
     def _premium(self, places: _Places, paid: Triangle) -> Array | None:
         """Each origin's latest premium other than zero, so it may stand on one of its rows or on all."""
         if "premium" not in self.records.amounts:
             return None
-        values = self._values("premium", places)[self._rows_of(places, paid), : paid.shape[1]]
+        values = self._at_cells_of(paid, "premium", places)
         values[paid.future] = np.nan
         blank = np.isnan(values).all(axis=1)
         if blank.any():

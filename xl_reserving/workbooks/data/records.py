@@ -100,6 +100,11 @@ class Records:
             total |= coded.where([is_total(value) for value in coded.values])
         for coded in self._coded.values():
             total |= no_time & coded.where([is_total(value) for value in coded.values])
+        for name in self.spec.by:
+            # Only these words, since a line of business may be called "All risks" or "Total loss".
+            coded = self._coded[self.header.column(name)]
+            summed = coded.where([text.casefold() in ("total", "grand total") for text in _texts(coded.values)])
+            total |= summed & ~(summed | no_time).all()
         others = np.nansum(paid.values[~no_time & ~total])
         total |= no_time & np.isclose(paid.values, others, rtol=1e-9, atol=0.005)
         if total.any():

@@ -25,7 +25,7 @@ class DataSpec:
     """A defined name, or an address such as ``B5:L15``."""
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """Headings by role: origin, valuation, age, payment, paid, incurred, case, premium."""
+    """Headings by role: origin, valuation, age, payment, paid, incurred, case, bulk, premium."""
     by: tuple[str, ...] = ()
     """The columns whose values make a segment."""
     where: Mapping[str, str] = field(default_factory=dict)

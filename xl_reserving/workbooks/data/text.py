@@ -97,5 +97,9 @@ def _detect_separator(lines: list[str]) -> str:
     """A comma comes last, since it also marks decimals and thousands."""
     bare = [re.sub(r'"[^"]*"', "", line).strip("\r\n") for line in lines if line.strip()]
     counts = {separator: sum(separator in line.strip() for line in bare) for separator in _SEPARATORS}
+    # A cell may hold "a=1; b=2" unquoted. Commas part the cells if every row has as many as the header.
+    first = next((line for line in bare if any(separator in line for separator in _SEPARATORS)), "")
+    if len(bare) > 1 and {line.count(",") for line in bare} == {first.count(",")} and not re.search("[\t;|]", first):
+        return ","
     most = max(counts.values())
     return next((separator for separator, count in counts.items() if count and 2 * count >= most), ",")

@@ -72,6 +72,8 @@ class Page:
     def __init__(self, drawing: Drawing, sheet: Any, widths: Sequence[float]) -> None:
         self.drawing, self.sheet, self.widths = drawing, sheet, list(widths)
         self.next_row = 1
+        self.printed_rows: int | None = None
+        """How many rows to print, if not all."""
         sheet.sheet_view.showGridLines = False
         for column, width in enumerate([1.5, *widths], 1):
             sheet.column_dimensions[get_column_letter(column)].width = width
@@ -148,7 +150,7 @@ class Page:
         return AnchorMarker(_MARGIN - 1 + column, int(characters * pixels_per_character * units_per_pixel), row)
 
     def set_up_printing(self) -> None:
-        sheet, across, rows = self.sheet, sum(self.widths), self.next_row - 1
+        sheet, across, rows = self.sheet, sum(self.widths), self.printed_rows or self.next_row - 1
         upright = rows * 2.9 > across and across <= 150
         pages_across = math.ceil(across / _CHARACTERS_ACROSS)
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)

@@ -105,7 +105,9 @@ class Frame(Drawing):
 
     @cached_property
     def chart_data(self) -> Page:
-        return self.sheet("Chart data", "Chart data", [14] * 10, tab=GREY)
+        page = self.sheet("Chart data", "Chart data", [14] * 10, tab=GREY)
+        page.printed_rows = page.note(40).value("The points of the charts are not printed.").top
+        return page
 
     def watch(self, block: Block) -> Block:
         """Count an error in this result among the failures. Its first cell stands for an array."""
