@@ -21,8 +21,14 @@ def register(commands: Commands) -> None:
     close.add_argument("data", metavar="DATA", help="a long table or a claim listing, as .csv or a workbook")
     close.add_argument("-o", "--out", required=True, metavar="DIR", help="the folder of this close")
     close.add_argument("--by", default="", metavar="COLUMNS", help="the columns that make a segment: line,company")
-    close.add_argument("--previous", metavar="DIR", help="the close to roll forward from; it is not changed")
-    close.add_argument("--assumptions", metavar="FILE", help="methods, tails, loss ratios and rates by segment")
+    for name, metavar, text in (
+        ("previous", "DIR", "the close to roll forward from; it is not changed"),
+        ("assumptions", "FILE", "methods, tails, loss ratios and rates by segment"),
+    ):
+        either = close.add_mutually_exclusive_group()
+        either.add_argument(f"--{name}", metavar=metavar, help=text)
+        text = f"rerun without the --{name} that the folder was closed with"
+        either.add_argument(f"--no-{name}", dest=name, action="store_const", const=False, help=text)
     close.add_argument(
         "--edited",
         choices=("keep", "merge", "overwrite"),

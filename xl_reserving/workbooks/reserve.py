@@ -14,11 +14,16 @@ from xl_reserving.workbooks.data import Segment
 _ALIASES = {"chainladder": "cl", "bootstrap": "boot", "bornhuetterferguson": "bf", "bayesian": "bayes"}
 
 
+def method_word(method: str) -> str:
+    """A method as it was typed, in lower case and with its prefix in place of a usual name."""
+    name = squeeze(method).replace("-", "")
+    return _ALIASES.get(name, name)
+
+
 def table_function(method: str) -> WorksheetFunction:
     """X_TABLE of the method with this prefix or usual name, or RESERVE_COMPARE for ``compare``."""
     functions = {prefix.lower(): f"{prefix}_TABLE" for prefix in METHODS} | {"compare": "RESERVE_COMPARE"}
-    name = squeeze(method).replace("-", "")
-    name = _ALIASES.get(name, name)
+    name = method_word(method)
     if name not in functions:
         raise ReservingError(f"There is no method '{method}'. {nearest(method, sorted(functions))}")
     return CATALOGUE[functions[name]]

@@ -214,3 +214,34 @@ def test_the_command_on_a_claim_listing(tmp_path, capsys):
     book(tmp_path / "out").unlink()
     assert main(["refresh", out, "--no-progress"]) == 1 and "is missing" in capsys.readouterr().err
     assert main(["refresh", str(tmp_path)]) == 2 and "holds no close" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("valuation", "grains", "months"),
+    [
+        ("2024Q2", {}, 6),
+        ("2024Q3", {"dev_grain": "quarter"}, 3),
+        ("2024Q1", {"grain": "half"}, 3),
+        ("2024Q2", {"grain": "half"}, 0),
+        ("2024-06-30", {"year_end": 6}, 0),
+    ],
+)
+def test_an_origin_period_that_is_not_over_is_a_warning(tmp_path, valuation, grains, months):
+    """Every month's claims pay 10 in that month and in each of the next eleven."""
+    days = pd.date_range("2022-01-31", "2024-12-31", freq="ME")
+    rows = [(loss, paid, 10) for index, loss in enumerate(days) for paid in days[index : index + 12]]
+    data = pd.DataFrame(rows, columns=["loss date", "payment date", "amount"])
+    result = run(data, tmp_path, valuation, by=(), spec=DataSpec(**grains))
+    basis = [str(cell) for row in openpyxl.load_workbook(tmp_path / "summary.xlsx")["Basis"].values for cell in row]
+    assert result.notes and set(result.notes) <= set(basis)
+    for texts in (result.warnings, result.segments[0].review, basis):
+        assert any("not yet occurred" in text and "--grain" in text for text in texts) == bool(months)
+    assert result.ok != bool(months) and (not months or f"{months} of its months" in result.segments[0].review[0])
+
+
+def test_a_new_line_is_told_what_to_do_and_stays_in_the_reconciliation(tmp_path):
+    data = DATA.query("line == 'motor' or origin == 2024")
+    result = run(data, tmp_path, assumptions=pd.DataFrame({"line": ["fire"], "method": ["bf"], "loss_ratio": [0.7]}))
+    assert "only one origin" in result.failed[0].status and "similar segment" in result.failed[0].status
+    assert result.totals.paid_in_failed == data[cells(data, "fire", 2024, 2024)].paid.item()
+    assert result.totals.input_paid == data[data.valuation == 2024].paid.sum()

@@ -2,12 +2,14 @@
 
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
@@ -15,6 +17,7 @@ from pytest import approx
 from tests.support import ROOT
 from tests.workbooks.close.closing import book, cells, edit, hashes, ladder, portfolio, refresh, rows_of, run, square
 from xl_reserving import ReservingError, read_names
+from xl_reserving.cli import main
 
 DATA = portfolio()
 PAID = square(DATA, "motor", 2024)
@@ -206,3 +209,48 @@ print(run(portfolio("abcd"), "out", workers=2).ok, len(victims))
         [sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=120
     )
     assert done.stdout.split() == ["started", "True", "1"], done.stderr
+
+
+def test_a_rerun_drops_the_previous_close_or_the_assumptions_only_when_told(folder, tmp_path, capsys):
+    portfolio(["motor"]).to_csv(tmp_path / "data.csv", index=False)
+    (tmp_path / "a.csv").write_text("tail\n1.1\n")
+    out, previous, assumptions = tmp_path / "2025", f"--previous={folder}", f"--assumptions={tmp_path / 'a.csv'}"
+    command = ["close", str(tmp_path / "data.csv"), "--by=line", "--valuation=2025", f"--out={out}"]
+    assert main([*command, previous, assumptions]) == 0
+    before = hashes(out)
+    for given, cause in ((previous, "--no-assumptions"), (assumptions, "--previous 2024")):
+        assert main([*command, given, "--edited=overwrite"]) == 2 and cause in capsys.readouterr().err
+    assert hashes(out) == before
+    assert main([*command, "--no-previous", "--no-assumptions"]) == 0
+    result = run(tmp_path / "data.csv", out, 2025)
+    assert result.movement is None and result.totals.booked_reserve == approx(ladder(square(DATA, "motor", 2025)).sum())
+
+
+def test_a_paid_cell_that_was_typed_over_is_named_with_its_override(folder):
+    edit(book(folder), triangle={(2, 3): 9999})
+    status = rows_of(refresh(folder))["motor"]["status"]
+    typed, override = re.findall(r"Paid!(\w+)", status)
+    assert f"origin 2021, age 36, was {PAID[1, 2]:.0f}" in status and "outdated" not in status
+    workbook = openpyxl.load_workbook(book(folder))
+    assert workbook["Paid"][typed].value == 9999
+    workbook["Paid"][typed], workbook["Paid"][override] = PAID[1, 2], 9999
+    workbook.save(book(folder))
+    paid = PAID.copy()
+    paid[1, 2] = 9999
+    assert rows_of(refresh(folder))["motor"]["booked_reserve"] == approx(ladder(paid).sum())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a file")
+@pytest.mark.parametrize("limit", [4_000, 12_000])
+def test_a_temporary_file_that_cannot_be_written_is_a_write_failure(tmp_path, limit):
+    portfolio(["motor"]).to_csv(tmp_path / "data.csv", index=False)
+    script = f"""
+import resource, sys
+from xl_reserving.cli import main
+resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))
+sys.exit(main(["close", "data.csv", "--out", "out", "--no-progress"]))
+"""
+    done = subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert done.returncode in (1, 2) and "Cannot write" in done.stderr
+    assert "Traceback" not in done.stderr and "fault in" not in done.stderr
+    assert run(tmp_path / "data.csv", tmp_path / "out", None, by=()).ok

@@ -180,3 +180,41 @@ def test_a_folder_of_format_1_refreshes_and_rolls_forward(tmp_path):
     movement = run(MOTOR, tmp_path / "2025", 2025, previous=old).movement
     ends = [ladder(paid, selected=selected).sum() for paid in (THEN, NOW)]
     assert np.array([movement["opening_reserve"], movement["closing_reserve"]]) == approx(ends)
+
+
+def test_selections_outlive_a_close_in_which_the_segment_fails(folder, tmp_path):
+    edit(book(folder), selected_factors=3.0)
+    refresh(folder)
+    edit(book(folder), selected_factors={(0, 1): 1.3})
+    assert run(pd.concat([MOTOR, MOTOR.head(1)]), tmp_path / "2025", 2025, previous=folder).failed
+    motor = rows_of(run(MOTOR, tmp_path / "2026", 2026, previous=tmp_path / "2025"))["motor"]
+    reserve = ladder(square(DATA, "motor", 2026), selected={0: 3.0}).sum()
+    assert [motor[name] for name in ("opening_reserve", "not_analysed", "booked_reserve")] == approx(
+        [0, reserve, reserve]
+    )
+    assert outcomes(tmp_path / "2026") == {("selected_factors", "12-24"): "carried", ("workbook", ""): "not carried"}
+
+
+def test_selections_outlive_a_lost_workbook(tmp_path):
+    old = shutil.copytree(STORED, tmp_path / "2024")
+    edit(book(old), selected_factors=2.0)
+    refresh(old)
+    run(MOTOR, tmp_path / "2025", 2025, previous=old)
+    book(tmp_path / "2025").unlink()
+    assert refresh(tmp_path / "2025").failed
+    result = run(MOTOR, tmp_path / "2026", 2026, previous=tmp_path / "2025")
+    assert result.totals.booked_reserve == approx(ladder(square(DATA, "motor", 2026), selected={0: 2.0}).sum())
+
+
+def test_payments_are_the_datas_whatever_is_overridden(folder, tmp_path):
+    edit(book(folder), overrides={(4, 0): THEN[4, 0] + 300})
+    refresh(folder)
+    out, paid = tmp_path / "2025", latest(NOW).sum() - latest(THEN).sum()
+    names = ("payments", "actual_payments", "override_change", "restated_paid")
+    motor = rows_of(run(MOTOR, out, 2025, previous=folder))["motor"]
+    assert [motor[name] for name in names] == approx([-paid, paid - NOW[5, 0], 300, 0])
+    assert "override of paid to date" in motor["review"] and largest_gap(out) < 1e-9
+    edit(book(out), overrides={(4, 1): NOW[4, 1] + 70, (5, 0): NOW[5, 0] + 20})
+    motor = rows_of(refresh(out))["motor"]
+    assert [motor[name] for name in names] == approx([-paid, paid - NOW[5, 0], 300 - 70 - 20, 0])
+    assert largest_gap(out) < 1e-9

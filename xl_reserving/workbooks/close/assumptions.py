@@ -9,39 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from xl_reserving.core.checks import check_number
-from xl_reserving.core.errors import ReservingError, nearest
-from xl_reserving.functions import CATALOGUE
+from xl_reserving.core.errors import ReservingError, listed, nearest
 from xl_reserving.functions.cells import Cell, is_blank
-from xl_reserving.functions.options import parse_options, squeeze
+from xl_reserving.functions.options import squeeze
 from xl_reserving.functions.reading.labels import is_word, plain_label
 from xl_reserving.functions.reading.numbers import is_number, parse_number
 from xl_reserving.workbooks.calculate import open_document
-from xl_reserving.workbooks.close.carry import with_tails_apart
 from xl_reserving.workbooks.close.records import Key, Selections
+from xl_reserving.workbooks.close.routing import CHECKED_BY, INCURRED, PAID, Routing, check_tail
+from xl_reserving.workbooks.close.tables import label
+from xl_reserving.workbooks.close.tails import TAILS
 from xl_reserving.workbooks.data import DataSpec
 from xl_reserving.workbooks.data.dataset import open_source, read_block
 from xl_reserving.workbooks.data.source import RowSource
+from xl_reserving.workbooks.reserve import method_word
 from xl_reserving.workbooks.templates import reserving
 from xl_reserving.workbooks.templates.reserving.models import risk_methods
 
-PAID, INCURRED, BF, CAPE_COD = reserving.FIXED_METHODS
 _METHODS = {"CL": PAID, "MACK": PAID, "Incurred": INCURRED, **{name: name for name in reserving.FIXED_METHODS}}
-_CHECKED_BY = {
-    "cl_options": "CL_RESERVE",
-    "incurred_options": "CL_RESERVE",
-    "cape_cod_options": "CAPECOD_RESERVE",
-    "mack_options": "MACK_RESERVE",
-    "discount_options": "RESERVE_CASHFLOW",
-    "risk_options": "RISK_ADJUSTMENT",
-}
 _BOUNDS: dict[str, dict[str, float]] = {
-    "tail": {"at_least": 0.5},
-    "incurred_tail": {"at_least": 0.5},
     "loss_ratio": {"at_least": 0},
     "risk_level": {"above": 0, "below": 1},
 }
 COLUMNS = (
-    *("method", "options", *_BOUNDS, "discount_curve", "discount_rate", "risk_method", *_CHECKED_BY),
+    *("method", "options", *TAILS, *_BOUNDS, "discount_curve", "discount_rate", "risk_method", *CHECKED_BY),
     *("unit", "note"),
 )
 _FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -62,6 +53,7 @@ class Assumptions:
     files: list[Path] = field(default_factory=list)
     """The curves that it refers to."""
     _used: set[int] = field(default_factory=set)
+    _ignored: dict[str, list[Key]] = field(default_factory=dict)
     _patterns: set[tuple[bool, ...]] = field(default_factory=set)
 
     def add(self, rule: _Rule) -> None:
@@ -73,26 +65,35 @@ class Assumptions:
     def of(self, key: Key) -> Selections:
         """Column by column, the row that names most of the key wins, and among equals the later one."""
         wanted = (
-            tuple(part.casefold() if named else None for part, named in zip(key, pattern, strict=True))
+            tuple(_matched(part) if named else None for part, named in zip(key, pattern, strict=True))
             for pattern in self._patterns
         )
         rules = [self.rules[names] for names in wanted if names in self.rules]
-        selections: Selections = {}
-        for rule in sorted(rules, key=lambda rule: (-rule.names.count(None), rule.row)):
+        rules.sort(key=lambda rule: (-rule.names.count(None), rule.row))
+        routing = Routing([rule.values for rule in rules])
+        for rule in rules:
             self._used.add(rule.row)
             try:
-                selections |= _routed(rule.values, selections.get("default_method", PAID))
+                routing.add(rule.values)
             except ReservingError as error:
                 raise ReservingError(f"{self.name}, row {rule.row}: {error.cause}") from None
-        return selections
+        for cause in routing.unused():
+            self._ignored.setdefault(cause, []).append(key)
+        return routing.selections
 
     def unused(self) -> list[str]:
-        """A warning for each row that ``of`` has not needed."""
-        return [
+        """A warning for each row that ``of`` has not needed, and each assumption that a method could not take."""
+        rows = [
             f"{self.name}, row {rule.row} ({', '.join(name or '*' for name in rule.names)}) matches no segment."
             for rule in self.rules.values()
             if rule.row not in self._used
         ]
+        return rows + [f"{self.name}, for {listed(map(label, keys))}: {why}" for why, keys in self._ignored.items()]
+
+
+def _matched(name: str) -> str:
+    """A column of codes with a blank in it is exported as 7080.0, which is still 7080."""
+    return re.sub(r"^(-?[0-9]+)[.,]0{1,2}$", r"\1", name.casefold())
 
 
 def read_assumptions(path: Path, by: Sequence[str], beside: Path) -> Assumptions:
@@ -114,7 +115,7 @@ def read_assumptions(path: Path, by: Sequence[str], beside: Path) -> Assumptions
                     raise ReservingError("this column has no heading.")
                 if isinstance(heading, int):
                     text = cell.strip() if isinstance(cell, str) else str(plain_label(cell))
-                    names[heading] = None if text == "*" else text.casefold()
+                    names[heading] = None if text == "*" else _matched(text)
                 elif heading.startswith("discount_") and heading != "discount_options":
                     if "discount_rates" in values:
                         raise ReservingError("give either discount_rate or discount_curve.")
@@ -153,6 +154,9 @@ def _headings(source: RowSource, index: int, row: Sequence[Cell], by: Sequence[s
 
 
 def _value(heading: str, cell: Cell) -> Any:
+    if heading in TAILS:
+        check_tail(heading, tail := _number(cell))
+        return tail
     if heading in _BOUNDS:
         number = _number(cell)
         check_number(heading, number, **_BOUNDS[heading])
@@ -166,7 +170,7 @@ def _value(heading: str, cell: Cell) -> Any:
 
 def _chosen(cell: Cell, choices: dict[str, str]) -> str:
     for word, choice in choices.items():
-        if squeeze(word) == squeeze(cell):
+        if method_word(word) == method_word(str(cell)):
             return choice
     raise ReservingError(f"there is no method '{cell}'. {nearest(str(cell), choices)}")
 
@@ -199,38 +203,3 @@ def _curve_file(file: Path) -> list[float]:
     if not numbers or any(row[:-1] not in ([], [year]) for year, row in enumerate(numbers, 1)):
         raise ReservingError(f"{file.name} must be a column of rates, alone or beside the years 1, 2, 3 without gaps.")
     return [row[-1] for row in numbers]
-
-
-def _routed(values: dict[str, Any], inherited: str) -> Selections:
-    """A row as the template's inputs. Its ``options`` and ``tail`` are those of its method."""
-    inputs = dict(values)
-    method, options = inputs.pop("method", inherited), inputs.pop("options", "")
-    if "method" in values:
-        inputs["default_method"] = method
-        if method not in reserving.FIXED_METHODS:
-            inputs["other_method"] = method
-    if method == INCURRED and "tail" in inputs and "incurred_tail" not in inputs:
-        inputs["incurred_tail"] = inputs.pop("tail")
-    for option in filter(None, map(str.strip, re.split(r"[;\n]|,(?=\s*[A-Za-z][\w ]*=)", options))):
-        name = _home(method, squeeze(option.partition("=")[0]))
-        inputs[name] = "; ".join(filter(None, (inputs.get(name), option)))
-    inputs = with_tails_apart(inputs)
-    for name, function in (_CHECKED_BY | {"other_options": f"{method}_RESERVE"}).items():
-        if inputs.get(name):
-            parse_options([[inputs[name]]], _options_of(function))
-    return inputs
-
-
-def _options_of(function: str) -> dict[str, Any]:
-    return {squeeze(option.name): option for option in CATALOGUE[function].options}
-
-
-def _home(method: str, option: str) -> str:
-    """The input that takes an option of this method."""
-    if method == INCURRED:
-        return "incurred_options"
-    if method in reserving.FIXED_METHODS:
-        own = "cape_cod_options" if method == CAPE_COD else "mack_options"
-        is_own = option in _options_of(_CHECKED_BY[own]) and option not in _options_of("CL_RESERVE")
-        return own if is_own else "cl_options"
-    return "other_options"

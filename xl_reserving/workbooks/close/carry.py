@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,24 +21,10 @@ from xl_reserving.workbooks.close.selections import (
     place_of,
     same,
 )
+from xl_reserving.workbooks.close.tails import TAILS, fits_tail, with_tails_apart, without_curve
 
 CARRIED, ADJUSTED, NOT_CARRIED, REPLACED = "carried", "adjusted", "not carried", "replaced"
-TAILS = {"tail": ("cl_options", "triangle"), "incurred_tail": ("incurred_options", "incurred")}
-"""For each tail, the options that can hold it too, and its triangle."""
-
-_TAIL_OPTION = re.compile(r"(?:^|[;,\n])\s*tail\s*=\s*(\d+(?:[.,]\d+)?)\s*(?=$|[;,\n])", re.IGNORECASE)
 _SIGNATURES = ("prepared_by", "reviewed_by")
-
-
-def with_tails_apart(selections: Selections) -> Selections:
-    """Move ``tail=`` from the options to the tail's own input, so that there is one tail to carry or replace."""
-    apart = dict(selections)
-    for tail, (options, _) in TAILS.items():
-        text = str(apart.get(options) or "")
-        if apart.get(tail) is None and (found := _TAIL_OPTION.search(text)):
-            apart[tail] = parse_number(found[1].replace(",", "."), "point")
-            apart[options] = (text[: found.start()] + text[found.end() :]).strip(";, \n") or None
-    return apart
 
 
 @dataclass
@@ -94,8 +79,11 @@ def apply_assumptions(carried: Carried, assumptions: Selections, earlier: Select
             carried.drop(key, REPLACED, "The assumptions file sets it.", look=not from_file)
         carried.selections[key] = value
     for tail, (options, _) in TAILS.items():
-        if tail not in assumptions and re.search(r"tail[_ ]?curve", str(assumptions.get(options)), re.IGNORECASE):
+        if tail not in assumptions and fits_tail(assumptions.get(options)):
             carried.drop(tail, REPLACED, "The assumptions file fits a tail curve.")
+        elif tail in assumptions and tail in carried.selections and fits_tail(text := carried.selections.get(options)):
+            carried.selections[options] = without_curve(text)
+            carried.note(options, text, ADJUSTED, "The assumptions file gives a tail in place of the curve.")
     drop_other_method(carried, before, keep_options="other_options" in assumptions)
 
 

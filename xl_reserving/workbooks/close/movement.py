@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from xl_reserving.core.errors import ReservingError
-from xl_reserving.workbooks.close.carry import TAILS, carry, with_tails_apart
+from xl_reserving.workbooks.close.carry import carry
 from xl_reserving.workbooks.close.figures import filled, number, numbers
 from xl_reserving.workbooks.close.records import OK, Data, Figures, Row, Selections, Source
 from xl_reserving.workbooks.close.selections import AMOUNTS, Layout, amounts, changes, only, same, without
+from xl_reserving.workbooks.close.tails import TAILS, with_tails_apart
 
 STEPS = (
-    *("opening_reserve", "payments", "restatement", "experience", "changed_assumptions", "new_origin"),
-    *("scope", "not_analysed"),
+    *("opening_reserve", "payments", "override_change", "restatement", "experience", "changed_assumptions"),
+    *("new_origin", "scope", "not_analysed"),
 )
 """They add up to ``closing_reserve``."""
 COLUMNS = (*STEPS, "closing_reserve", "expected_payments", "actual_payments", "restated_paid")
@@ -58,6 +59,7 @@ class _Analysis:
     def __init__(self, old: Data, opening: Figures, new: Data, closing: Figures, decimals: int, edited: bool) -> None:
         self.old, self.opening, self.new, self.closing, self.decimals = old, opening, new, closing, decimals
         self.then, self.now = amounts(old, opening.selections), amounts(new, closing.selections)
+        self.given_then, self.given_now = amounts(old), amounts(new)
         self.before, self.after = Layout.of(old["triangle"]), Layout.of(new["triangle"])
         self.same_ages = all(a == b for a, b in zip(self.before.ages, self.after.ages, strict=False))
         self.ended = _ends(self.before, self.then, old)
@@ -116,7 +118,9 @@ class _Analysis:
             if origin in before:
                 rows.append(self._continued(origin, before[origin], row))
             elif index > known:
-                rows.append(_row(origin, payments=-row["paid"], new_origin=row["ultimate"], closing_reserve=reserve))
+                paid = _as_given(row, self.after, self.given_now)
+                steps = {"payments": -paid, "override_change": paid - row["paid"], "new_origin": row["ultimate"]}
+                rows.append(_row(origin, **steps, closing_reserve=reserve))
             else:
                 rows.append(_row(origin, scope=reserve, closing_reserve=reserve))
         return rows
@@ -129,19 +133,23 @@ class _Analysis:
         if f"reserve_overrides: {origin}" in self.opening.selections or origin in self.opening.rewired:
             # A fixed amount, left alone, runs off with the payments and stops at zero.
             restated, rolled = opening, max(opening - paid, 0.0) if opening >= 0 else min(opening - paid, 0.0)
-        row = _row(origin, opening_reserve=opening, payments=-paid, closing_reserve=closing)
+        cash, restated_paid = self._in_the_data(cell, was, now)
+        row = _row(origin, opening_reserve=opening, payments=-cash, closing_reserve=closing)
+        row |= {"override_change": cash - paid, "restated_paid": restated_paid}
         if restated is None or rolled is None:
             row["not_analysed"] = closing - opening + paid
         else:
             row |= {"restatement": restated - opening, "experience": rolled - restated + paid}
             row["changed_assumptions"] = closing - rolled
         expected = self._expected(origin)
-        actual = None if expected is None else paid
-        return row | {
-            "expected_payments": expected,
-            "actual_payments": actual,
-            "restated_paid": paid_then - was["paid"],
-        }
+        return row | {"expected_payments": expected, "actual_payments": None if expected is None else cash}
+
+    def _in_the_data(self, cell: str, was: Row, now: Row) -> tuple[float, float]:
+        """Without overrides: what was paid since, and the restatement of ``cell``, the previous latest amount."""
+        then = again = _as_given(was, self.before, self.given_then)
+        if self.same_ages and self.ended[was["origin"]] % 1 == 0 and not same(self.given_now.get(cell, then), then):
+            again = self.given_now[cell]
+        return _as_given(now, self.after, self.given_now) - again, again - then
 
     def _expected(self, origin: str) -> float | None:
         """What the opening reserve was to pay over the ages that the data has reached since."""
@@ -151,6 +159,13 @@ class _Analysis:
         paid_by = np.cumsum([0.0, *self.opening.run_off[then]])
         months = self.closing.age_months[now] - self.opening.age_months[then]
         return float(np.interp(months, [0.0, *self.opening.period_ends][: paid_by.size], paid_by))
+
+
+def _as_given(row: Row, layout: Layout, given: Selections) -> float:
+    """An origin's paid to date in the data, whatever override its workbook has."""
+    keys = (f"triangle: {row['origin']}, {age}" for age in reversed(layout.ages))
+    amount = next(given[key] for key in keys if key in given)
+    return float(row["paid"] if same(amount, row["paid"]) else amount)
 
 
 def _ends(layout: Layout, cells: Selections, data: Data) -> dict[str, float]:

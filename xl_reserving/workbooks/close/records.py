@@ -69,6 +69,8 @@ class Opening:
     """Of its workbook as it is now, which may have been edited since."""
     booked: dict[str, dict[str, float]]
     """By date and origin, the ultimates that this and earlier closes booked."""
+    built_with: Selections | None = None
+    """The selections that its workbook was made with, for when there are no figures."""
 
     def reserves(self) -> dict[str, float]:
         """By origin; none if it booked no reserve."""
@@ -90,6 +92,8 @@ class Source:
     assumptions: Selections
     has_previous: bool
     opening: Opening | None
+    months_to_come: float = 0
+    """How much of the newest origin period lies after the valuation."""
 
     def basis(self) -> str:
         """A digest of what decides the selections."""
@@ -137,6 +141,7 @@ def from_json(content: bytes) -> Record:
         opening = Opening(**opening | {"figures": opening["figures"] and Figures(**opening["figures"])})
     parts = {
         "source": Source(**source | {"key": tuple(source["key"]), "opening": opening}),
+        "movement": [{"override_change": 0.0} | row for row in fields.get("movement", [])],
         "build": fields["build"] and Build(**fields["build"]),
         "figures": fields["figures"] and Figures(**fields["figures"]),
     }

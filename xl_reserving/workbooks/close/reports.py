@@ -11,6 +11,7 @@ from xl_reserving.workbooks.close.board import board_pack
 from xl_reserving.workbooks.close.folder import COMPLETE, Folder, read_file
 from xl_reserving.workbooks.close.records import sha256
 from xl_reserving.workbooks.close.result import Close, ClosedSegment
+from xl_reserving.workbooks.close.review import NOT_OVER
 from xl_reserving.workbooks.close.tables import Line, Tables, label
 
 
@@ -66,6 +67,9 @@ def _segment(folder: Folder, line: Line) -> ClosedSegment:
 
 def _warnings(tables: Tables) -> list[str]:
     found = []
+    if tables.not_over:
+        names = f" in {listed(map(label, tables.not_over))}" * bool(tables.by)
+        found.append(f"The newest origin period is not over at the valuation{names}. {NOT_OVER}")
     if tables.unapplied:
         found.append(
             f"Edited workbooks were kept without the new assumptions: {listed(map(label, tables.unapplied))}. "

@@ -11,6 +11,10 @@ from xl_reserving.workbooks.close.selections import AMOUNTS, name_of
 _LARGE_CHANGE = 0.25
 _FAR_APART = 0.5
 _ROUNDING = 1e-9
+NOT_OVER = (
+    "It is projected as a whole period, so the reserve includes claims that have not yet occurred. Close on origin "
+    "periods that end at the valuation: for a listing, give --grain half, quarter or month."
+)
 
 
 def reasons(record: Record, row: Row) -> list[str]:
@@ -24,6 +28,8 @@ def reasons(record: Record, row: Row) -> list[str]:
 
 
 def _of_the_workbook(record: Record, figures: Figures) -> Iterator[str]:
+    if months := record.source.months_to_come:
+        yield f"Origin {figures.origins[-1]['origin']} is not over: {months:g} of its months are to come. {NOT_OVER}"
     if record.unapplied:
         yield "The edited workbook was kept without the new assumptions or carried selections: see --edited merge."
     if figures.rewired:
@@ -72,6 +78,7 @@ def _of_the_movement(record: Record, row: Row) -> Iterator[str]:
     if any(each["restated_paid"] or each["restatement"] for each in record.movement):
         yield "Its history is restated."
     for step, text in (
+        ("override_change", "An override of paid to date has begun, changed or ended; payments are the data's."),
         ("scope", "Origins have left the data or joined it."),
         ("not_analysed", "The previous selections give no reserve on this data, so the movement is not split."),
     ):

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from xl_reserving.core.checks import check_choice, check_number
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS
 from xl_reserving.core.version import __version__
-from xl_reserving.functions.cells import Cell
+from xl_reserving.functions.cells import Cell, as_cells
 from xl_reserving.workbooks.close import folder as stored
 from xl_reserving.workbooks.close.assumptions import Assumptions, read_assumptions
 from xl_reserving.workbooks.close.folder import Folder, workbook_name
@@ -37,8 +37,8 @@ def close(
     *,
     by: str | Sequence[str] = (),
     valuation: Cell = None,
-    previous: str | os.PathLike[str] | None = None,
-    assumptions: Table | None = None,
+    previous: str | os.PathLike[str] | Literal[False] | None = None,
+    assumptions: Table | Literal[False] | None = None,
     edited: str = "keep",
     spec: DataSpec | None = None,
     executor: Executor | None = None,
@@ -60,6 +60,8 @@ def close(
         workers: how many processes, by default one a core; with an executor, how many jobs it holds at a time.
         progress: show a bar on stderr.
 
+    A rerun must repeat ``previous`` and ``assumptions`` if the folder was closed with them. ``False`` drops one.
+
     A segment that fails is listed in the result with its cause. ``ReservingError`` means that there is no summary.
     """
     check_choice("edited", edited, EDITED)
@@ -67,14 +69,18 @@ def close(
     with as_file(data, "data") as path:
         dataset, inputs = read_data(path, spec), dict[str, Any](data=described(path))
     rules = Assumptions()
-    if assumptions is not None:
+    if assumptions is not None and assumptions is not False:
         with as_file(assumptions, "assumptions") as path:
             rules = read_assumptions(path, spec.by, beside=path.parent if path == _path(assumptions) else Path())
             inputs |= {"assumptions": described(path), "curves": list(map(described, rules.files))}
     keys = [segment.key for segment in dataset.segments]
     chosen = [rules.of(key) for key in keys]
-    last = None if previous is None else Previous(previous, run.folder.path, spec.by, dataset.valuation)
-    manifest = _manifest(spec, dataset, _claim(run.folder, dataset, edited), edited) | {"warnings": rules.unused()}
+    last = None
+    if previous is not None and previous is not False:
+        last = Previous(previous, run.folder.path, spec.by, dataset.valuation)
+    omitted = [name for name, given in (("previous", previous), ("assumptions", assumptions)) if given is None]
+    reports = _claim(run.folder, dataset, edited, omitted)
+    manifest = _manifest(spec, dataset, reports, edited) | {"warnings": rules.unused()}
     manifest["inputs"] = inputs | {"previous": last and last.describe()}
     manifest["vanished"] = last.vanished(keys) if last else []
     run.folder.write_manifest(manifest)
@@ -130,10 +136,13 @@ def _spec(spec: DataSpec | None, by: str | Sequence[str], valuation: Cell, data:
         if name in HEADINGS or name.casefold() in map(str.casefold, names[:index]):
             raise ReservingError(f"The summaries would have two columns '{name}'. Rename it in the data.", "by")
     decimal = spec.decimal or (None if _path(data) else "point")
-    return replace(spec, by=names, valuation=spec.valuation if valuation is None else valuation, decimal=decimal)
+    dates = [cell for row in as_cells(spec.valuation if valuation is None else valuation) for cell in row]
+    if len(dates) != 1:
+        raise ReservingError('it must be one date, such as 2024, "2024Q2" or "2024-06-30".', "valuation")
+    return replace(spec, by=names, valuation=dates[0], decimal=decimal)
 
 
-def _claim(folder: Folder, dataset: Dataset, edited: str) -> dict[str, str]:
+def _claim(folder: Folder, dataset: Dataset, edited: str, omitted: Sequence[str]) -> dict[str, str]:
     """Refuse a folder in which this close would destroy something. Returns the hashes of its reports."""
     manifest = folder.manifest()
     if manifest is None:
@@ -145,8 +154,16 @@ def _claim(folder: Folder, dataset: Dataset, edited: str) -> dict[str, str]:
             f"{folder.path} holds the close at {manifest['valuation']}, and this one is at {dataset.valuation}. "
             "Choose a new folder and give this one as --previous, or replace it with --edited overwrite."
         )
-    # The summaries of another valuation count as someone's work, and get a backup.
-    return dict(manifest["reports"]) if manifest["valuation"] == dataset.valuation else {}
+    if manifest["valuation"] != dataset.valuation:
+        # The summaries of another valuation count as someone's work, and get a backup.
+        return {}
+    if used := {name: given["name"] for name in omitted if (given := manifest.get("inputs", {}).get(name))}:
+        flags, drops = [f"--{name} {file}" for name, file in used.items()], [f"--no-{name}" for name in used]
+        raise ReservingError(
+            f"{folder.path} was closed with {' and '.join(flags)}, and this run would book it without. Give the same "
+            f"again, or {' '.join(drops)} if that is meant ({', '.join(f'{name}=False' for name in used)} in Python)."
+        )
+    return dict(manifest["reports"])
 
 
 def _manifest(spec: DataSpec, dataset: Dataset, reports: dict[str, str], edited: str) -> dict[str, Any]:

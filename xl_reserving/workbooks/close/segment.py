@@ -8,13 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.hosts.headless.book import Book
 from xl_reserving.workbooks.calculate import Calculation, finish
 from xl_reserving.workbooks.close import carry, figures, movement
 from xl_reserving.workbooks.close import selections as inputs
 from xl_reserving.workbooks.close.development import develop
 from xl_reserving.workbooks.close.folder import workbook_name
 from xl_reserving.workbooks.close.records import OK, Build, Data, Figures, Record, Selections, Source, sha256
+from xl_reserving.workbooks.close.scratch import writing
+from xl_reserving.workbooks.named import find_area
 from xl_reserving.workbooks.xlsx.document import Document
 
 _LONGEST_TITLE = 120
@@ -52,7 +55,7 @@ def work(job: Job) -> Outcome:
     try:
         if job.source.data is None:
             raise ReservingError(job.source.faults["paid"])
-        with _ONE_AT_A_TIME, threadpool_limits(1):
+        with _ONE_AT_A_TIME, threadpool_limits(1), writing(workbook_name(job.source.key)):
             if job.edited is not None and not job.merge:
                 return _read(job, job.source.data, job.edited), None
             return _make(job, job.source.data)
@@ -70,6 +73,7 @@ class _Opened:
     workbook: Calculation
     inputs: Selections
     formulas: list[str]
+    book: Book
 
 
 def _open(content: bytes, label: str) -> _Opened:
@@ -78,7 +82,8 @@ def _open(content: bytes, label: str) -> _Opened:
     workbook = finish(document, None, values=False)
     try:
         layout = inputs.Layout.of(workbook.rows("triangle"))
-        return _Opened(workbook, inputs.read_inputs(workbook), inputs.typed_formulas(document.book, layout))
+        book = document.book
+        return _Opened(workbook, inputs.read_inputs(workbook), inputs.typed_formulas(book, layout), book)
     except ReservingError as error:
         raise ReservingError(f"{label} cannot be read as a reserving workbook. {error}") from None
 
@@ -111,13 +116,18 @@ def _starting_selections(job: Job, data: Data) -> carry.Carried:
     if opening is None:
         return carry.Carried(dict(job.source.assumptions))
     reported, old, trouble = opening.figures, opening.data or data, ""
-    held, formulas = (reported.selections, reported.formulas) if reported else (opening.assumptions, [])
+    started = opening.assumptions if opening.built_with is None else opening.built_with
+    held, formulas = (reported.selections, reported.formulas) if reported else (started, [])
     if job.previous is not None:
         try:
             opened = _open(job.previous, "The previous workbook")
             held, formulas = inputs.selections_in(opened.inputs, old), opened.formulas
         except ReservingError as error:
             trouble = f"{error} The selections are those that its close last read."
+    elif opening.built_with is not None:
+        trouble = "The previous workbook is missing. The selections are those that it was made with."
+    elif reported and opening.workbook_sha256 not in (None, reported.sha256):
+        trouble = "The last workbook, from before the segment failed, was edited after its summary. That edit is lost."
     carried = carry.carry(held, formulas, old, data, later=True)
     carry.apply_assumptions(carried, job.source.assumptions, opening.assumptions, held)
     if trouble:
@@ -159,11 +169,37 @@ def _check_data(opened: _Opened, chosen: Selections, data: Data, build: Build | 
     dated = inputs.same(opened.workbook["last_share"], data["last_share"])
     if not dated or inputs.Layout.of(opened.workbook.rows("triangle")) != inputs.Layout.of(data["triangle"]):
         stale = ["origins and ages"]
-    if stale:
+    outdated = build is None or any(build.data[name] != data[name] for name in (*_MEASURES, "last_share"))
+    typed = _typed_over(opened, chosen, build.data) if build else ""
+    if stale and (outdated or not typed):
         raise ReservingError(
             f"The workbook is outdated: its {' and '.join(stale)} differ from the data of this close. Close again "
-            "with --edited merge to keep its selections, or with --edited overwrite."
+            f"with --edited merge to keep its selections, or with --edited overwrite. {typed}".strip()
         )
+    if stale:
+        raise ReservingError(typed)
+
+
+def _typed_over(opened: _Opened, chosen: Selections, given: Data) -> str:
+    """What to do about the paid amounts that are neither today's data nor what the workbook was ``given``."""
+    layout, were = inputs.Layout.of(given["triangle"]), inputs.amounts(given)
+    paid, overrides = find_area(opened.book, "triangle"), find_area(opened.book, "overrides")
+    if not (paid and overrides) or inputs.Layout.of(opened.workbook.rows("triangle")) != layout:
+        return ""
+    cells, homes = [], []
+    for i, keys in enumerate(layout.keys("triangle")):
+        for k, key in enumerate(keys):
+            if key in chosen and not inputs.same(chosen[key], were.get(key)):
+                was = f"{were[key]:.15g}" if key in were else "blank"
+                place = f"origin {layout.origins[i]}, age {layout.ages[k]}, was {was}"
+                cells.append(f"{paid.sheet}!{paid.cell(i + 1, k + 1).reference} ({place})")
+                homes.append(f"{overrides.sheet}!{overrides.cell(i, k).reference}")
+    if not cells:
+        return ""
+    return (
+        f"The paid data was typed over in {listed(cells)}, which no refresh or merge takes up. Restore it and "
+        f"type the amount into the overrides, at {listed(homes)}, or correct the data file."
+    )
 
 
 def _rewired(opened: _Opened, data: Data, chosen: Selections, decimals: int) -> list[str]:

@@ -8,6 +8,7 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -39,8 +40,13 @@ def as_file(table: Any, name: str) -> Iterator[Path]:
         raise ReservingError(f"{name} must be the path of a file or a DataFrame, not {type(table).__name__}.")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.csv")
-        table.to_csv(path, index=any(table.index.names), lineterminator="\n")
+        table.to_csv(path, index=any(table.index.names), lineterminator="\n", float_format=_number_text)
         yield path
+
+
+def _number_text(number: float) -> str:
+    """One blank turns a column of whole codes or years into floats."""
+    return str(number).removesuffix(".0")
 
 
 def described(path: Path) -> dict[str, str]:
@@ -73,6 +79,9 @@ class Previous:
         if stem(key) not in self.keys:
             return None, None
         record, workbook = self.folder.required_record(key), self.folder.workbook(key)
+        if (earlier := record.source.opening) and not (record.figures or record.build or workbook):
+            # It failed before it had a workbook, so the selections are still those of the close before.
+            return replace(earlier, valuation=self.valuation, status=record.status), None
         digest = None if workbook is None else sha256(workbook)
         opening = Opening(
             valuation=self.valuation,
@@ -82,6 +91,7 @@ class Previous:
             figures=record.figures,
             workbook_sha256=digest,
             booked=booked_so_far(record),
+            built_with=record.build.selections if record.build and not record.figures else None,
         )
         return opening, None if record.figures and record.figures.sha256 == digest else workbook
 
@@ -103,11 +113,12 @@ def source_of(
     *,
     has_previous: bool,
 ) -> Source:
-    faults = dict(segment.faults)
+    faults, idle = dict(segment.faults), _idle_periods(segment.paid, valuation, year_end)
     return Source(
         key=segment.key,
         valuation=valuation,
-        idle_periods=_idle_periods(segment.paid, valuation, year_end),
+        idle_periods=idle,
+        months_to_come=_months_to_come(segment.paid, idle) if segment.paid else 0,
         data=_template_data(segment, faults),
         faults=faults,
         input_paid=segment.input_total,
@@ -124,11 +135,28 @@ def _idle_periods(paid: Triangle | None, valuation: str | None, year_end: int) -
     return max(round((valuation_month(valuation, year_end, None) - month) / paid.period_months), 0)
 
 
+def _months_to_come(paid: Triangle, idle: int) -> float:
+    periods = paid.valuation + idle - int(paid.starts[-1]) + paid.last_share - 1
+    age = paid.first_age_months + periods * paid.period_months
+    return max(round(float(paid.step * paid.period_months - age), 6), 0)
+
+
+def _check_for_a_pattern(paid: Triangle) -> None:
+    if min(paid.shape) < 2:
+        raise ReservingError(
+            f"It has only one {'origin' if paid.shape[0] < 2 else 'age'}, which is too little for a development "
+            "pattern and a workbook, whatever the method. Add its amounts to a similar segment, to reserve "
+            "them on that pattern, or book it outside the close, for instance as premium times loss ratio less paid. "
+            "Its paid claims stay in the reconciliation."
+        )
+
+
 def _template_data(segment: Segment, faults: dict[str, str]) -> Data | None:
     """A measure that the template cannot take is left out, and added to ``faults``."""
     given = {"incurred": segment.incurred, "premium": segment.premium}
     while segment.paid is not None and "paid" not in faults:
         try:
+            _check_for_a_pattern(segment.paid)
             check_shape(*segment.paid.shape)
             named = reserving.named_data(segment.paid, **given, control_total=segment.input_total)
             # As it will be when it is read back from a record.

@@ -69,6 +69,7 @@ class Tables:
         self.carried: list[tuple[Key, Row]] = []
         self.vanished: list[tuple[Key, float]] = []
         self.unapplied: list[Key] = []
+        self.not_over: list[Key] = []
         self.seeds: dict[str, dict[str, int]] = {}
         self.units: set[str] = set()
         self.versions: set[str] = set()
@@ -88,6 +89,7 @@ class Tables:
             self._write("carried.csv", key, carried)
             self.carried += [(key, each) for each in carried if each["reason"]]
         if record.status == OK and record.figures:
+            self.not_over += [key] * bool(record.source.months_to_come)
             self._add_booked(key, record.figures, record.development)
 
     def add_vanished(self, key: Key, reserves: dict[str, float]) -> None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import tempfile
 from typing import Any
 
 from xl_reserving.core.errors import ReservingError
 from xl_reserving.workbooks.close.board import analysis, lists, overview
 from xl_reserving.workbooks.close.board.pack import Pack
 from xl_reserving.workbooks.close.result import Close
+from xl_reserving.workbooks.close.scratch import cannot_write, writing
 from xl_reserving.workbooks.close.tables import Tables
 from xl_reserving.workbooks.xlsx.document import Document
 
@@ -29,7 +29,8 @@ def board_pack(result: Close, tables: Tables, manifest: dict[str, Any]) -> bytes
     overview.draw_basis(pack, manifest)
     lists.draw_review(pack)
     lists.draw_segments(pack)
-    return _whole(pack.to_bytes([name for name in _SHEETS if name in pack.book.sheetnames]))
+    with writing("summary.xlsx"):
+        return _whole(pack.to_bytes([name for name in _SHEETS if name in pack.book.sheetnames]))
 
 
 def _whole(content: bytes) -> bytes:
@@ -39,5 +40,5 @@ def _whole(content: bytes) -> bytes:
         for related in document.related:
             document.package.text(related.part)
     except ReservingError:
-        raise ReservingError(f"Cannot make summary.xlsx. Is the disk of {tempfile.gettempdir()} full?") from None
+        raise cannot_write("summary.xlsx", "a temporary file was cut short") from None
     return content

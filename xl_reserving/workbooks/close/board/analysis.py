@@ -21,13 +21,13 @@ _STEP_NAMES = dict(
     zip(
         (*STEPS, "closing_reserve"),
         (
-            *("Opening", "Payments", "Restated history", "Experience", "Changed assumptions", "New origin"),
-            *("Added or removed", "Not analysed", "Closing"),
+            *("Opening", "Payments", "Paid overrides", "Restated history", "Experience", "Changed assumptions"),
+            *("New origin", "Added or removed", "Not analysed", "Closing"),
         ),
         strict=True,
     )
 )
-_OPTIONAL = ("restatement", "scope", "not_analysed")
+_OPTIONAL = ("override_change", "restatement", "scope", "not_analysed")
 _CORRELATIONS = (0.0, 0.25, 0.5, 1.0)
 _LARGEST = 8
 

@@ -1,0 +1,43 @@
+"""A tail is a factor in its own input, a factor among the options or a fitted curve, and only one of them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from xl_reserving.functions.options import squeeze
+from xl_reserving.functions.reading.numbers import parse_number
+from xl_reserving.workbooks.close.records import Selections
+
+TAILS = {"tail": ("cl_options", "triangle"), "incurred_tail": ("incurred_options", "incurred")}
+"""For each tail, the options that can hold it too, and its triangle."""
+
+_TAIL_OPTION = re.compile(r"(?:^|[;,\n])\s*tail\s*=\s*(\d+(?:[.,]\d+)?)\s*(?=$|[;,\n])", re.IGNORECASE)
+_OF_A_CURVE = ("tailcurve", "tailfrom", "tailto", "tailperiods")
+
+
+def with_tails_apart(selections: Selections) -> Selections:
+    """Move ``tail=`` from the options to the tail's own input, so that there is one tail to carry or replace."""
+    apart = dict(selections)
+    for tail, (options, _) in TAILS.items():
+        text = str(apart.get(options) or "")
+        if apart.get(tail) is None and (found := _TAIL_OPTION.search(text)):
+            apart[tail] = parse_number(found[1].replace(",", "."), "point")
+            apart[options] = (text[: found.start()] + text[found.end() :]).strip(";, \n") or None
+    return apart
+
+
+def split_options(options: Any) -> list[str]:
+    return list(filter(None, map(str.strip, re.split(r"[;\n]|,(?=\s*[A-Za-z][\w ]*=)", str(options or "")))))
+
+
+def option_name(option: str) -> str:
+    return squeeze(option.partition("=")[0])
+
+
+def fits_tail(options: Any) -> bool:
+    return "tailcurve" in map(option_name, split_options(options))
+
+
+def without_curve(options: Any) -> str | None:
+    return "; ".join(each for each in split_options(options) if option_name(each) not in _OF_A_CURVE) or None
