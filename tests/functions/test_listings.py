@@ -118,6 +118,7 @@ def test_a_mid_year_valuation_projects_every_year_to_its_true_ultimate(dev_grain
     triangle = TRI_FROM_LIST(*listing, f"valuation=2024-06-30; dev_grain={dev_grain}")
     assert column(CL_TABLE(triangle), "Ultimate")[:-1] == pytest.approx([12 * 30] * 7)
     assert column(CL_TABLE(triangle), "Latest")[-1] == len(listing[2])
+    assert "yet to occur" in column(CL_TABLE(triangle), "Notes")[0]
     assert CL_CASHFLOW(triangle)[-1][1] == pytest.approx(CL_RESERVE(triangle))
 
 

@@ -116,6 +116,8 @@ class Triangle:
         self.period_months = period_months or (origin_months or 12) / self.step
         self.first_age_months = first_age_months or self.period_months
         self._check_diagonal(diagonal, ragged)
+        if self.first_age_months + last[-1] * self.period_months < self.step * self.period_months:
+            self.notes += ("The newest origin is not over, so its reserve includes claims that have yet to occur.",)
 
     def _check_cells(self) -> None:
         if np.isinf(self._given).any():

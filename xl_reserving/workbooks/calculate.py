@@ -15,6 +15,7 @@ from xl_reserving.functions.cells import Cells
 from xl_reserving.hosts.headless.book import Book
 from xl_reserving.hosts.headless.recalculation import FailedCell, recalculate
 from xl_reserving.workbooks.named import read_rows, read_value
+from xl_reserving.workbooks.scratch import writing
 from xl_reserving.workbooks.xlsx.document import Document
 from xl_reserving.workbooks.xlsx.package import CONTENT_TYPES
 from xl_reserving.workbooks.xlsx.results import store_results
@@ -108,7 +109,8 @@ def open_document(source: Source) -> Document:
     if getattr(source, "read_only", False):
         raise ReservingError("A Workbook opened with read_only=True cannot be saved. Pass its path instead.")
     buffer = io.BytesIO()
-    source.save(buffer)
+    with writing("the workbook"):
+        source.save(buffer)
     return Document(buffer.getvalue())
 
 

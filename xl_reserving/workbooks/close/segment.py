@@ -16,8 +16,8 @@ from xl_reserving.workbooks.close import selections as inputs
 from xl_reserving.workbooks.close.development import develop
 from xl_reserving.workbooks.close.folder import workbook_name
 from xl_reserving.workbooks.close.records import OK, Build, Data, Figures, Record, Selections, Source, sha256
-from xl_reserving.workbooks.close.scratch import writing
 from xl_reserving.workbooks.named import find_area
+from xl_reserving.workbooks.scratch import writing
 from xl_reserving.workbooks.xlsx.document import Document
 
 _LONGEST_TITLE = 120

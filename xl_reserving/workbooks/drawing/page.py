@@ -16,6 +16,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from xl_reserving.workbooks.drawing.block import Block
 from xl_reserving.workbooks.drawing.styles import HEADER, HEADING, HINT, LABEL, NAVY, NOTE, TITLE, Style
+from xl_reserving.workbooks.scratch import writing
 
 _MARGIN = 2
 """The sheet's column in which a page's column 0 lies."""
@@ -64,7 +65,8 @@ class Drawing:
         for page in self.pages:
             page.set_up_printing()
         buffer = io.BytesIO()
-        self.book.save(buffer)
+        with writing("the workbook"):
+            self.book.save(buffer)
         return buffer.getvalue()
 
 

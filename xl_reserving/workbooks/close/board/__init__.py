@@ -8,8 +8,8 @@ from xl_reserving.core.errors import ReservingError
 from xl_reserving.workbooks.close.board import analysis, lists, overview
 from xl_reserving.workbooks.close.board.pack import Pack
 from xl_reserving.workbooks.close.result import Close
-from xl_reserving.workbooks.close.scratch import cannot_write, writing
 from xl_reserving.workbooks.close.tables import Tables
+from xl_reserving.workbooks.scratch import cannot_write, writing
 from xl_reserving.workbooks.xlsx.document import Document
 
 _SHEETS = ("Summary", "Movement", "Payments", "Development", "Risk", "Review", "Segments", "Carried", "Basis")
