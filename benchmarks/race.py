@@ -12,7 +12,7 @@ import warnings
 
 import chainladder as cl
 import numpy as np
-from timing import duration, print_table, seconds
+from timing import duration, print_table, side_by_side
 
 from xl_reserving.functions import BOOT_SE, GLM_RESERVE, MACK_SE, load_sample
 from xl_reserving.functions.cache import CACHE
@@ -45,7 +45,7 @@ def main() -> None:
     rows = []
     with CACHE.disabled():
         for name, our_work, their_work, target in races:
-            ours, theirs = seconds(our_work, budget=2), seconds(their_work, budget=2)
+            ours, theirs = side_by_side(our_work, their_work)
             verdict = "met" if theirs / ours >= target else "missed"
             rows.append([name, duration(ours), duration(theirs), f"{theirs / ours:.3g}", f"{target}, {verdict}"])
     print_table(["Work", "Ours", f"chainladder {cl.__version__}", "Times faster", "Target"], rows)

@@ -22,6 +22,12 @@ def seconds(work: Callable[[], object], *, budget: float = 1.0, fewest: int = 5)
     return statistics.median(times)
 
 
+def side_by_side(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The median time of each. They take turns, so that a change in the machine's speed meets them all."""
+    times = [[seconds(work, budget=0.4, fewest=1) for work in works] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
 def run_python(*arguments: str) -> tuple[float, float, int]:
     """Seconds, the peak megabytes of the process with all its children, and the exit status."""
     start, peak = time.perf_counter(), 0

@@ -37,6 +37,8 @@ def read_ages(layout: Layout, order: str | None) -> Ages:
         return Ages(layout.columns)
     row, columns = layout.header, layout.columns
     cells = [layout.grid[row][column] for column in columns]
+    if cells == (counted := list(range(1, len(cells) + 1))):
+        return Ages(columns, list(counted))
     for column, cell in zip(columns, cells, strict=True):
         if isinstance(cell, CellError):
             raise layout.error(row, column, f"the heading holds the error {cell}.")

@@ -104,6 +104,15 @@ def _are_years(cells: Sequence[Cell]) -> bool:
     return _YEARS.issuperset(cells)
 
 
+def run_of_years(cells: Sequence[Cell]) -> range | None:
+    """The commonest origins, one year after another, which need no further thought."""
+    first = cells[0] if cells else None
+    if not isinstance(first, NUMBERS) or first not in _YEARS:
+        return None
+    years = range(int(first), min(int(first) + len(cells), LAST_YEAR + 1))
+    return years if list(years) == list(cells) else None
+
+
 def _same_day(periods: Sequence[Period]) -> bool:
     return len({p.day for p in periods}) == 1 or all(p.day == days_in(p.month) for p in periods)
 
@@ -141,6 +150,8 @@ class Origins:
 
 def read_origins(cells: Sequence[Cell], order: str | None) -> Origins:
     """An error's position is the index of the offending label."""
+    if years := run_of_years(cells):
+        return Origins(list(years), list(range(len(years))), 12, [Period(12 * year, 0, 12) for year in years])
     for index, cell in enumerate(cells):
         if cell is None or isinstance(cell, CellError):
             cause = "this row has no origin." if cell is None else f"the origin is the error {cell}."

@@ -16,6 +16,7 @@ from xl_reserving.functions.reading.labels import (
     look_like_ages,
     look_like_periods,
     plain_label,
+    run_of_years,
 )
 from xl_reserving.functions.reading.numbers import is_number
 
@@ -69,6 +70,10 @@ def find_layout(cells: Cells, argument: str, labels: str | None) -> Layout:
     if len(grid) > MAX_PERIODS + _MOST_TITLE_ROWS:
         check_size(len(grid), len(cells[0]))
     layout = Layout(argument, grid, list(grid), [])
+    if labels in (None, "both") and _is_plain(grid):
+        layout.header, layout.origin_column = layout.rows.pop(0), 0
+        layout.columns = list(range(1, len(cells[0])))
+        return layout
     if labels != "none":
         _drop_titles(layout)
     _drop_blank_columns(layout)
@@ -88,6 +93,13 @@ def find_layout(cells: Cells, argument: str, labels: str | None) -> Layout:
         raise ReservingError("the range holds labels but no amounts.", argument)
     check_size(len(layout.rows), len(layout.columns))
     return layout
+
+
+def _is_plain(grid: dict[int, list[Cell]]) -> bool:
+    """A heading, numbers across and a run of years down, and so nothing around the triangle."""
+    (corner, *across), *body = grid.values()
+    numbered = 0 < len(across) <= MAX_PERIODS and set(map(type, across)) <= {float, int}
+    return numbered and run_of_years([line[0] for line in body]) is not None and is_word(corner)
 
 
 def _as_told(labels: str) -> tuple[bool, bool]:
