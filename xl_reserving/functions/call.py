@@ -104,8 +104,6 @@ class Call:
 
     def shared(self, key: Hashable, names: Iterable[str], compute: Callable[[], T]) -> T:
         """``compute()``, shared with every call that has the same key and the same named arguments."""
-        if not CACHE.max_entries:
-            return compute()
         digests = [(name, *self._digest(name)) for name in names if name in self.arguments]
         size = _BYTES_PER_INPUT_BYTE * sum(length for _, _, length in digests)
         size += min(_BYTES_PER_SIMULATION * max(self.options.get("sims") or 0, 0), _MOST_SIMULATION_BYTES)
