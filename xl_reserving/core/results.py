@@ -10,7 +10,8 @@ import numpy as np
 
 from xl_reserving.core.checks import Array
 from xl_reserving.core.distributions import Distribution, matched
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.simulation import Simulation
 from xl_reserving.core.triangle import Triangle
 
@@ -49,7 +50,7 @@ class Reserves:
             times = f"{total / size:,.0f} times the amount to date" if size else "backed by no amount to date"
             doubts.append(f"{_DOUBTS[0]} {times}.")
         if self.reserves.min() < 0 and (below := (self.reserves < 0) & (so_far + self.reserves < -1e-9 * size)).any():
-            origins = listed(self.triangle.origins[i] for i in np.flatnonzero(below))
+            origins = origin_names(self.triangle, below)
             doubts.append(f"{_DOUBTS[1]} {origins} is negative.")
         return doubts
 

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from xl_reserving.core.errors import ReservingError, nearest
 from xl_reserving.functions import CATALOGUE
 from xl_reserving.functions.cells import Output
 from xl_reserving.functions.failures import FAILURES, Failure
+
+
+@cache
+def column_letters(number: int) -> str:
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
 @dataclass(frozen=True)
@@ -22,10 +28,7 @@ class Anchor:
 
     def address(self, rows: int = 0, columns: int = 0) -> str:
         """The address of the cell this far down and to the right, such as ``Data!C7``."""
-        letters, number = "", self.column + columns + 1
-        while number:
-            number, digit = divmod(number - 1, 26)
-            letters = chr(ord("A") + digit) + letters
+        letters = column_letters(self.column + columns + 1)
         return f"{self.sheet}{'!' if self.sheet else ''}{letters}{self.row + rows + 1}"
 
 

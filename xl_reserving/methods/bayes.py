@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number
 from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import StochasticReserves
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS, Simulation, check_simulation
 from xl_reserving.core.triangle import Mask, Triangle
@@ -160,7 +161,7 @@ def _check_evidence(triangle: Triangle, evidence: Evidence, notes: list[str]) ->
     if evidence.squares.sum() / 2 < constants.tau_rate:
         notes.append("The ratios vary so little that tau_rate, not the data, sets most of the error.")
     if (idle := (triangle.latest == 0) & triangle.future.any(axis=1)).any():
-        origins = listed(triangle.origins[i] for i in np.flatnonzero(idle))
+        origins = origin_names(triangle, idle)
         notes.append(f"Ratios project nothing from the zero of origin {origins}; BF and Cape Cod do.")
 
 

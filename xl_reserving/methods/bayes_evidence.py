@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number, one_each
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import cell_names
 from xl_reserving.core.triangle import Label, Mask, Triangle
 from xl_reserving.methods.link_ratios import step_name, step_names
 
@@ -54,7 +55,7 @@ def observed_ratios(triangle: Triangle, notes: list[str]) -> Array:
     before, after = totals[:, :-1], totals[:, 1:]
     baseless = (before <= 0) & (np.abs(after - before) > 0)
     if baseless.any():
-        cells = listed((triangle.name(*cell) for cell in np.argwhere(baseless)), 3)
+        cells = cell_names(triangle, baseless)
         notes.append(f"Movement from a zero or negative amount, at {cells}, has no ratio and is left out.")
     if (~triangle.observed & ~triangle.future).any():
         notes.append("No ratio is formed next to a blank.")

@@ -7,17 +7,11 @@ from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_choice, one_each
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import age_names, cell_names, origin_names
 from xl_reserving.core.results import ratio
 from xl_reserving.core.triangle import Integers, Triangle
 from xl_reserving.methods.chain_ladder import chain_ladder
-from xl_reserving.methods.projection import (
-    age_names,
-    cell_names,
-    origin_names,
-    refuse_cells,
-    require_same_cells,
-    trend_levels,
-)
+from xl_reserving.methods.projection import refuse_cells, require_same_cells, trend_levels
 
 INTERPOLATIONS = ("exponential", "linear")
 _ROUNDING = 1e-12

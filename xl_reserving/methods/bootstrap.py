@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from xl_reserving.core.checks import Array, check_choice
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import cell_names
 from xl_reserving.core.results import Column, StochasticReserves
 from xl_reserving.core.simulation import DEFAULT_SEED, DEFAULT_SIMS, Simulation, check_simulation
 from xl_reserving.core.triangle import Mask, Triangle
@@ -122,7 +123,7 @@ def _residuals(triangle: Triangle, fitted: Array, notes: list[str]) -> tuple[Arr
     misses = actual - fitted
     misses[np.abs(misses) <= _ROUNDING * np.abs(triangle.to_date)] = 0.0
     if (lost := ~live & (actual != 0)).any():
-        cells = listed((triangle.name(*cell) for cell in np.argwhere(lost)), 3)
+        cells = cell_names(triangle, lost)
         notes.append(f"Movements that cancel out are fitted at zero and give no residual, at {cells}.")
     if (fitted < 0).any():
         notes.append("Negative fitted payments take the variance of their size.")

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number, one_each
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import Column, ratio
 from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
@@ -193,7 +194,7 @@ def _judge(triangle: Triangle, reserves: Array, errors: Array, notes: list[str])
         )
         raise triangle.error(origin, triangle.last[origin], cause)
     if (borrowed := (triangle.latest == 0) & (reserves != 0)).any():
-        origins = listed(triangle.origins[i] for i in np.flatnonzero(borrowed))
+        origins = origin_names(triangle, borrowed)
         notes.append(f"Origin {origins} stands at zero and is projected from its neighbours, unless its premium is 0.")
 
 
@@ -206,7 +207,7 @@ def _premiums(triangle: Triangle, premium: ArrayLike | None, notes: list[str]) -
         notes.append("No origin has a positive premium, so the model without premium is used.")
         return None
     if (sizes <= 0).any():
-        origins = listed(triangle.origins[i] for i in np.flatnonzero(sizes <= 0))
+        origins = origin_names(triangle, sizes <= 0)
         notes.append(f"Origin {origins} has no positive premium and is projected from its own amount alone.")
     return np.maximum(sizes, 0.0)
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import cell_names, origin_names
 from xl_reserving.core.results import Column, Reserves, ratio
 from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.link_ratios import LinkRatios, average_factors, link_ratios, step_name, step_names
@@ -35,6 +36,11 @@ class ChainLadder(Reserves):
     """Steps that lead from nothing to something. Only zeros pass through them, at a factor of 1."""
 
     @property
+    def tail_factors(self) -> Array:
+        """The steps past the last age: a fitted curve's, the one tail factor, or none."""
+        return self.tail_curve.factors if self.tail_curve else np.array([self.tail] * (self.tail != 1))
+
+    @property
     def cumulative_factors(self) -> Array:
         """From each age to ultimate, with the tail."""
         return np.concatenate([self.factors, [self.tail]])[::-1].cumprod()[::-1]
@@ -48,8 +54,7 @@ class ChainLadder(Reserves):
     @cached_property
     def payments(self) -> Array:
         """Future movements by origin and age, 0 elsewhere. A tail adds ages: one, or a fitted curve's."""
-        beyond = self.tail_curve.factors if self.tail_curve else np.array([self.tail] * (self.tail != 1))
-        totals = np.hstack([self.square, np.outer(self.square[:, -1], beyond.cumprod())])
+        totals = np.hstack([self.square, np.outer(self.square[:, -1], self.tail_factors.cumprod())])
         past = np.arange(totals.shape[1]) < self.triangle.last[:, None]
         return np.diff(np.where(past, self.latest[:, None], totals), axis=1, prepend=self.latest[:, None])
 
@@ -159,12 +164,12 @@ def _zero_notes(links: LinkRatios, average: str) -> list[str]:
         return notes
     from_zero = (links.before == 0) & (links.after != 0) & (links.weights > 0)
     if from_zero.any():
-        cells = listed((triangle.name(*cell) for cell in np.argwhere(from_zero)), 3)
+        cells = cell_names(triangle, from_zero)
         done = "counts in the volume average" if average == "volume" else f"is not in the {average} average"
         notes.append(f"Growth from zero, at {cells}, has no ratio of its own; it {done}.")
     idle = (triangle.latest == 0) & (triangle.last < triangle.shape[1] - 1)
     if idle.any():
-        origins = listed(triangle.origins[i] for i in np.flatnonzero(idle))
+        origins = origin_names(triangle, idle)
         notes.append(f"Chain ladder projects nothing from the zero of origin {origins}; BF and Cape Cod do.")
     return notes
 

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.distributions import SHAPES
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import Column, SplitErrors, StochasticReserves, ratio
 from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.methods.growth_curves import GROWTH_CURVES, GrowthCurve, Likelihood, fit_curve
-from xl_reserving.methods.projection import Projection, origin_names, volumes
+from xl_reserving.methods.projection import Projection, volumes
 from xl_reserving.methods.tails import DEFAULT_TAIL_PERIODS
 
 _LONGEST_UNCUT_TAIL = 2

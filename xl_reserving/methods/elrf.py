@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from xl_reserving.core.checks import Array, check_number
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import ratio
 from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.methods.link_ratios import LinkRatios, link_ratios, step_name, step_names
-from xl_reserving.methods.projection import Projection, origin_names
+from xl_reserving.methods.projection import Projection
 
 TERMS = ("intercept", "trend", "slope")
 _INTERCEPT, _TREND, _SLOPE = range(3)

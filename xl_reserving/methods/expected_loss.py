@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number, one_each
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import Column, ratio
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.methods.chain_ladder import ChainLadder, chain_ladder
-from xl_reserving.methods.projection import Projection, origin_names, trend_levels, volumes
+from xl_reserving.methods.projection import Projection, trend_levels, volumes
 
 _FAR_APART = 5
 _OVERDEVELOPED = 2
@@ -159,7 +160,7 @@ def _result(ladder: ChainLadder, premium: Array, ratios: Array, ultimates: Array
 
 def _shares_to_come(ladder: ChainLadder) -> Array:
     """The share of its ultimate that each origin pays at each age, the tail's included."""
-    beyond = ladder.tail_curve.factors if ladder.tail_curve else np.array([ladder.tail] * (ladder.tail != 1))
+    beyond = ladder.tail_factors
     reached = np.append(np.nan_to_num(ratio(np.ones(1), ladder.cumulative_factors)), beyond.cumprod() / ladder.tail)
     reached[: np.flatnonzero(ladder.unbounded).max(initial=-1) + 1] = 0.0
     triangle, now = ladder.triangle, ladder.developed[:, None]

@@ -10,17 +10,10 @@ from numpy.typing import ArrayLike
 from xl_reserving.core.checks import Array, check_number
 from xl_reserving.core.errors import ReservingError, listed
 from xl_reserving.core.limits import MAX_PERIODS
+from xl_reserving.core.names import age_names, cell_names, origin_names
 from xl_reserving.core.results import Column, ratio
 from xl_reserving.core.triangle import Integers, Label, Triangle
-from xl_reserving.methods.projection import (
-    Projection,
-    age_names,
-    cell_names,
-    origin_names,
-    refuse_cells,
-    trend_levels,
-    volumes,
-)
+from xl_reserving.methods.projection import Projection, refuse_cells, trend_levels, volumes
 from xl_reserving.methods.tails import straight_line
 
 

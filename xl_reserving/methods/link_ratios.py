@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_choice, check_number
 from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.names import cell_names
 from xl_reserving.core.results import ratio
 from xl_reserving.core.triangle import Mask, Triangle
 
@@ -57,8 +58,8 @@ def link_ratios(
     before, after = np.where(paired, totals[:, :-1], 0.0), np.where(paired, totals[:, 1:], 0.0)
     notes = []
     if paired.sum() < triangle.last.sum():
-        holes = np.argwhere(~triangle.observed & ~triangle.future)
-        notes.append(f"No ratio is formed next to the blanks at {listed((triangle.name(*c) for c in holes), 3)}.")
+        holes = ~triangle.observed & ~triangle.future
+        notes.append(f"No ratio is formed next to the blanks at {cell_names(triangle, holes)}.")
     if triangle.last_share < 1:
         short = paired & (triangle.calendar[:, 1:] == triangle.valuation)
         after = np.where(short, before + (after - before) / triangle.last_share, after)

@@ -9,12 +9,13 @@ import numpy as np
 
 from xl_reserving.core.checks import Array, check_number
 from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import Column, ratio
 from xl_reserving.core.triangle import Triangle
 from xl_reserving.methods.chain_ladder import chain_ladder
 from xl_reserving.methods.link_ratios import step_names
 from xl_reserving.methods.mack import mack
-from xl_reserving.methods.projection import Projection, origin_names, refuse_cells, require_same_cells
+from xl_reserving.methods.projection import Projection, refuse_cells, require_same_cells
 
 _ROUNDING = 1e-12
 _DRIFT = 0.1

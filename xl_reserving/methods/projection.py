@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, one_each
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import Reserves
 from xl_reserving.core.triangle import Mask, Triangle
 
@@ -24,18 +25,6 @@ class Projection(Reserves):
     def cash_flow(self) -> Array:
         """Expected payments in each future period; they add up to the reserve."""
         return self.triangle.cash_flow(self.payments)
-
-
-def origin_names(triangle: Triangle, origins: Mask) -> str:
-    return listed(triangle.origins[i] for i in np.flatnonzero(origins))
-
-
-def age_names(triangle: Triangle, ages: Mask) -> str:
-    return listed(triangle.ages[k] for k in np.flatnonzero(ages))
-
-
-def cell_names(triangle: Triangle, cells: Mask) -> str:
-    return listed((triangle.name(*cell) for cell in np.argwhere(cells).tolist()), 3)
 
 
 def refuse_cells(triangle: Triangle, cells: Mask, cause: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, check_number, one_each, period_rates
-from xl_reserving.core.errors import listed
+from xl_reserving.core.names import origin_names
 from xl_reserving.core.results import ratio
 from xl_reserving.methods.chain_ladder import ChainLadder
 from xl_reserving.methods.discounting import discount_factors
@@ -83,7 +83,7 @@ def _spread(ladder: ChainLadder, reserves: Array) -> tuple[Array, list[str]]:
     flows[0] += rest[room == 0].sum()
     due = (room == 0) & (np.abs(rest) > 1e-9 * np.abs(reserves))
     if due.any():
-        origins = listed(triangle.origins[i] for i in np.flatnonzero(due))
+        origins = origin_names(triangle, due)
         notes.append(f"The factors leave origin {origins} nothing to pay, so its reserve falls in period 1.")
     if ladder.tail != 1 and ladder.tail_curve is None:
         notes.append("The tail is paid in the period after the last age; tail_curve spreads it.")
@@ -92,8 +92,7 @@ def _spread(ladder: ChainLadder, reserves: Array) -> tuple[Array, list[str]]:
 
 def _rises(ladder: ChainLadder) -> Array:
     """Each origin's future rises by age, in proportion. One with nothing paid follows the factors alone."""
-    beyond = ladder.tail_curve.factors if ladder.tail_curve else [ladder.tail] * (ladder.tail != 1)
-    pattern = np.diff(np.cumprod([1.0, *ladder.factors, *beyond]), prepend=0.0)
+    pattern = np.diff(np.cumprod([1.0, *ladder.factors, *ladder.tail_factors]), prepend=0.0)
     ahead = np.arange(pattern.size) > ladder.triangle.last[:, None]
     sign = np.sign(ladder.latest)[:, None]
     return np.maximum(np.where(sign == 0, pattern * ahead, ladder.payments * sign), 0)

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from xl_reserving.core.checks import Array, period_rates
 from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.names import age_names, cell_names, origin_names
 from xl_reserving.core.results import Column
 from xl_reserving.core.triangle import Mask, Triangle
 from xl_reserving.methods.inflation import future_prices
-from xl_reserving.methods.projection import Projection, age_names, cell_names, origin_names, refuse_cells, volumes
+from xl_reserving.methods.projection import Projection, refuse_cells, volumes
 
 _SWEEPS = 300
 _NEWTON_STEPS = 12

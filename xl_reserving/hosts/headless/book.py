@@ -9,6 +9,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from xl_reserving.functions.cells import Cell, CellError, Cells
+from xl_reserving.hosts.dispatch import column_letters
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 
@@ -16,11 +17,6 @@ Position = tuple[int, int]
 Value = float | str | bool | CellError | None
 """A date is its serial number, as in the file."""
 Rows = list[list[Value]]
-
-
-@cache
-def column_letters(number: int) -> str:
-    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
 @cache

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_reserving.core.checks import Array
-from xl_reserving.core.errors import ReservingError, listed
+from xl_reserving.core.errors import ReservingError
+from xl_reserving.core.names import age_names, origin_names
 from xl_reserving.core.triangle import Mask, Triangle
 
 NONPOSITIVE = ("spread", "omit", "error")
@@ -47,7 +48,7 @@ def positive_increments(triangle: Triangle, nonpositive: str, hidden: int = 0) -
     if nonpositive == "spread":
         closed = (bad.sum(axis=0) > 0) & (_pattern(values) == 0)
         if closed.any():
-            ages = listed(triangle.ages[k] for k in np.flatnonzero(closed))
+            ages = age_names(triangle, closed)
             notes.append(f"No origin has moved at age {ages}, so no payment is projected there.")
         amounts = _spread(triangle, np.where(closed, np.nan, values), notes)
     else:
@@ -130,6 +131,6 @@ def _dormant(triangle: Triangle, amounts: Array, notes: list[str]) -> Mask:
         (empty & ~dormant, "it is projected at the level of the origins around it"),
     ):
         if origins.any():
-            names = listed(triangle.origins[i] for i in np.flatnonzero(origins))
+            names = origin_names(triangle, origins)
             notes.append(f"Origin {names} has no positive amount to fit: {done}.")
     return dormant

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from xl_reserving.core.checks import Array
-from xl_reserving.core.errors import listed
+from xl_reserving.core.names import age_names
 from xl_reserving.core.triangle import Integers, Mask, Triangle
 from xl_reserving.methods.ptf.regression import Design
 from xl_reserving.methods.ptf.terms import parse_terms
@@ -35,7 +35,7 @@ def chain_ladder_terms(triangle: Triangle, usable: Mask, future: Mask, notes: li
             end = values[lacking & (values < following)].max(initial=start)
             terms.append(f"{name}={start}" if end == start else f"({name}>={start})*({name}<={end})")
         if name == "k" and lacking.any():
-            ages = listed(triangle.ages[k] for k in np.flatnonzero(lacking))
+            ages = age_names(triangle, np.asarray(lacking))
             notes.append(f"Age {ages} has no amount to fit, so it takes the level of the age before.")
     return terms
 
